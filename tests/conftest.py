@@ -60,3 +60,22 @@ def forget_registered_schemes():
     yield
     SCHEMES.clear()
     SCHEMES.update({scheme.name: scheme for scheme in BUILT_IN})
+
+
+@pytest.fixture
+def streamed(monkeypatch):
+    """Grows by a name and a number of cells for each record of a variable that compiled code reads from a file."""
+    from gammagrid.engine.reading import Reading
+
+    reads, read_and_play = [], Reading.read_and_play
+
+    def spy(reading, records, layers, play):
+        def noting(tile, feed):
+            variables = feed.slabs["variable"] if feed else ()
+            reads.extend((reading._stream.names[each], reading._playback.cells) for each in variables)
+            return play(tile, feed)
+
+        read_and_play(reading, records, layers, noting)
+
+    monkeypatch.setattr(Reading, "read_and_play", spy)
+    return reads

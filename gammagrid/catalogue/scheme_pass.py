@@ -10,7 +10,7 @@ import numpy as np
 from gammagrid.engine.cell_function import Arrays
 from gammagrid.engine.given_values import refuse_mislabelled
 from gammagrid.errors import InputError, warn
-from gammagrid_kernels.loops.cell_program import EXTRAPOLATED
+from gammagrid_kernels.loops.cell_program import EXTRAPOLATED, MISLABELLED
 from gammagrid_kernels.loops.evaluation import evaluate, output_dtype
 from gammagrid_kernels.scheme import Scheme
 
@@ -56,9 +56,10 @@ class SchemeKernel:
 
     def __call__(self, shape: tuple[int, ...], given: Arrays, read: Callable[[], Arrays]) -> Arrays:
         values = given | read()
-        refuse_mislabelled(values)
         with naming_failures([self.scheme]):
-            results = evaluate(self.scheme, self.outputs, values, self.dtype, shape)
+            results = evaluate(self.scheme, (*self.outputs, MISLABELLED), values, self.dtype, shape)
+        if results.pop(MISLABELLED)[0]:
+            refuse_mislabelled(values)
         if "status" in results and (largest := largest_size(self.scheme)):
             too_large = values["volume"] > largest * values["surface_area"]
             if np.any(too_large & (results["status"] == int(EXTRAPOLATED))):

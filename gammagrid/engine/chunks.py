@@ -14,7 +14,8 @@ import numpy as np
 
 from gammagrid.engine.cell_function import Arrays, CellFunction
 from gammagrid.engine.pickling import shipped
-from gammagrid.engine.recipes import Array, Recipe, Window, walk, work_out
+from gammagrid.engine.reading import work_out
+from gammagrid.engine.recipes import Array, Recipe, Window, walk
 
 Chunks = tuple[tuple[int, ...], ...]
 

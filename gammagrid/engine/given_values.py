@@ -73,11 +73,7 @@ def refuse_mislabelled(values: Mapping[str, Any]) -> None:
             f"relative_humidity reaches {_largest(np.asarray(humidity)[in_percent]):.4g}: it looks like percent, "
             "but is given as a fraction. Divide it by 100, or set its `units` attribute to '%'."
         )
-    temperature = np.asarray(values.get("temperature", np.nan))
-    # One warm cell settles it, and saves a pass over all of them.
-    warmest = _largest(temperature.flat[:1])
-    if not warmest >= FIELDS["temperature"].plausible[0]:
-        warmest = _largest(temperature)
+    warmest = _largest(values.get("temperature", np.nan))
     if 0 < warmest < FIELDS["temperature"].plausible[0]:
         raise InputError(
             f"temperature is at most {warmest:.4g}: it looks like Celsius, but is given as kelvin. "

@@ -4,18 +4,16 @@ A reader builds recipes and reads nothing. Because a recipe can be worked out fo
 only has to narrow the window, and no more is ever read than the job needs.
 """
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, lru_cache
-from typing import Any, Self
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gammagrid_kernels.formula import Formula
-from gammagrid_kernels.loops.player import Player
-from gammagrid_kernels.loops.running_sums import filled
 from gammagrid_kernels.loops.tape import Tape, Value
 
 Array = NDArray[Any]
@@ -47,18 +45,26 @@ class Window:
 
 @dataclass(frozen=True)
 class Block:
-    """The window that is being read, the arrays that a caller supplied for it, and memory that may be used again."""
+    """The window that is being read, and the arrays that a caller supplied for it."""
 
     window: Window
     given: Mapping["Recipe", Array] = field(default_factory=dict)
-    buffers: dict[Hashable, Array] = field(default_factory=dict)
 
-    def memory(self, key: Hashable, shape: tuple[int, ...]) -> Array:
-        """It holds what the last tile left in it."""
-        size = math.prod(shape)
-        if key not in self.buffers or self.buffers[key].size < size:
-            self.buffers[key] = np.empty(size, self.window.dtype)
-        return self.buffers[key][:size].reshape(shape)
+
+class RawFile(Protocol):
+    def held_open(self) -> AbstractContextManager[int]:
+        """Gives its descriptor."""
+
+    def unreadable(self, name: str, error: object) -> Exception: ...
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Variables on a window, as compiled code reads them: a table of SLAB, which numbers the names and the files."""
+
+    names: Sequence[str]
+    files: Sequence[RawFile]
+    slabs: Array
 
 
 class Recipe:
@@ -82,11 +88,12 @@ class Recipe:
 
     @property
     def read_with(self) -> Hashable:
-        """Recipes for which this is the same are given to `compute_together`."""
+        """Recipes for which this is the same are given to `stream` together."""
         return self
 
-    def compute_together(self, recipes: Sequence[Self], block: Block) -> list[Array]:
-        return [recipe.compute(block) for recipe in recipes]
+    def stream(self, recipes: Sequence[Self], window: Window) -> Stream | None:
+        """None where each has to be computed."""
+        return None
 
 
 class Source(Recipe):
@@ -118,56 +125,6 @@ def values_on(tape: Tape) -> Callable[[Recipe], Value | float]:
         return recipe.on(tape, value_of)
 
     return value_of
-
-
-def as_rows(values: Array, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
-    """Values that broadcast to `shape`, as a tape takes them: a row of cells for each record, or one for all."""
-    if values.shape[1:] != shape[1:] or values.ndim != len(shape):
-        records = values.shape[0] if values.ndim == len(shape) else 1
-        values = np.broadcast_to(values, (records, *shape[1:]))
-    if not (values.dtype == dtype and values.flags.aligned and values[0].flags.c_contiguous):
-        values = np.array(values, dtype, order="C")
-    return values.reshape(len(values), -1)
-
-
-def grouped(keys: Iterable[Hashable]) -> list[list[Recipe]]:
-    """The recipes among a tape's arrays, in the groups that are read together."""
-    groups: dict[Hashable, list[Recipe]] = {}
-    for key in keys:
-        if isinstance(key, Recipe):
-            groups.setdefault(key.read_with, []).append(key)
-    return list(groups.values())
-
-
-def read_groups(groups: Iterable[Sequence[Recipe]], block: Block) -> dict[Hashable, Array]:
-    rows: dict[Hashable, Array] = {}
-    # Missing and impossible inputs become NaN, which the run counts; they are no cause for a warning.
-    with np.errstate(all="ignore"):
-        for group in groups:
-            for recipe, values in zip(group, group[0].compute_together(group, block), strict=True):
-                rows[recipe] = as_rows(values, block.window.shape, block.window.dtype)
-    return rows
-
-
-@lru_cache(64)
-def _player_for(recipes: tuple[Recipe, ...], dtype: np.dtype[Any]) -> tuple[Player, list[list[Recipe]]]:
-    tape = Tape(dtype)
-    value_of = values_on(tape)
-    for number, recipe in enumerate(recipes):
-        tape.call(filled, value_of(recipe), math.nan, into=tape.array(number))
-    player = Player(tape)
-    return player, grouped(player.dtypes)
-
-
-def work_out(recipes: Sequence[Recipe], window: Window, given: Mapping[Recipe, Array] | None = None) -> list[Array]:
-    """Each recipe's values on the window; what they share is read once."""
-    results = [np.empty(window.shape, window.dtype) for _ in recipes]
-    if results and results[0].size:
-        player, groups = _player_for(tuple(recipes), window.dtype)
-        arrays = read_groups(groups, Block(window, given or {}))
-        arrays |= {number: each.reshape(len(each), -1) for number, each in enumerate(results)}
-        player(arrays, window.shape[0], math.prod(window.shape[1:]))
-    return results
 
 
 class Derived(Recipe):
@@ -213,29 +170,3 @@ class ByLayer(Recipe):
     def compute(self, block: Block) -> Array:
         window = block.window
         return np.asarray(self.values[window.layers - 1], window.dtype).reshape(1, -1, *[1] * len(window.horizontal))
-
-
-class LayerBelow(Recipe):
-    """A quantity's value in the layer underneath, and 0 in the lowest layer."""
-
-    def __init__(self, recipe: Recipe) -> None:
-        self.inputs = (recipe,)
-
-    def compute(self, block: Block) -> Array:
-        window = block.window
-        values = np.zeros(window.shape, window.dtype)
-        if (aloft := window.layers > 1).any():
-            values[:, aloft] = work_out(self.inputs, replace(window, layers=window.layers[aloft] - 1))[0]
-        return values
-
-
-class SumFromSurface(Recipe):
-    """A quantity summed over a layer and all those underneath."""
-
-    def __init__(self, recipe: Recipe) -> None:
-        self.inputs = (recipe,)
-
-    def compute(self, block: Block) -> Array:
-        layers = block.window.layers
-        column = work_out(self.inputs, replace(block.window, layers=np.arange(1, layers.max() + 1)))[0]
-        return column.cumsum(axis=1)[:, layers - 1]

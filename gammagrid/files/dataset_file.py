@@ -1,6 +1,5 @@
 """An xarray Dataset behind the interface of a netCDF file, so that a model's reader can read it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,9 @@ import xarray as xr
 
 from gammagrid.engine.recipes import Array
 from gammagrid.errors import InputError
-from gammagrid.files.direct_reading import SMALLEST_FILL
 from gammagrid.files.netcdf import NetCDFFile, VariableHeader, _spelled
 from gammagrid.files.packing import Packing
+from gammagrid_kernels.loops.slabs import SMALLEST_FILL
 
 _EPOCH = np.datetime64("1970-01-01", "s")
 
@@ -87,9 +86,6 @@ class DatasetFile(NetCDFFile):
 
     def close(self) -> None:
         """The Dataset is its owner's to close."""
-
-    def alike(self, names: Sequence[str], dtype: np.dtype[Any]) -> None:
-        """Nothing is read past xarray."""
 
     def read_raw(self, name: str, key: Any = ...) -> Array:
         # This may itself run in a task, which must not wait for other tasks.

@@ -16,11 +16,8 @@ import numpy as np
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from gammagrid.engine.recipes import Array
-from gammagrid_kernels.loops.streams import read_swapped, unshuffle
+from gammagrid_kernels.loops.slabs import ALL_READ, CUT_SHORT, SMALLEST_FILL, Box, read_slabs, slab_table, unshuffle
 
-# No quantity that we read is this large, but the unlabelled fills are: the I/O API's -9.999e36 and
-# -9.0e36, GEOS-Chem's -1e31, and netCDF's own 9.97e36.
-SMALLEST_FILL = 1e29
 OPEN_FILES = 16
 CAN_READ_CLASSIC = hasattr(os, "pread") and np.little_endian
 _DEFLATE, _SHUFFLE = 1, 2  # HDF5's numbers for its filters
@@ -38,7 +35,7 @@ class _Descriptor:
         weakref.finalize(self, os.close, self.number)
 
 
-_descriptor = functools.lru_cache(OPEN_FILES)(_Descriptor)
+descriptor_of = functools.lru_cache(OPEN_FILES)(_Descriptor)
 
 
 def blank_fills(values: Array) -> Array:
@@ -47,30 +44,20 @@ def blank_fills(values: Array) -> Array:
     return values
 
 
-def read_classic(opening: Opening, places: Array, shape: Sequence[int], key: Key, out: Array, record: int = 0) -> None:
-    """The whole rows of a slab of several variables of one shape, into `out[:, record : record + its records]`.
-
-    `places` has a row for each variable: its first byte, and the bytes from one record to the next or else 0.
-    """
-    strides = [out.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
-    strides[0] = int(places[0, 1]) or strides[0]
-    # With the rows go as many leading axes as lie in one piece.
-    counts = [*(part.stop - part.start for part in key[:-1]), shape[-1]]
-    outer = len(shape) - 2
-    while outer > 1 and counts[outer] == shape[outer]:
-        outer -= 1
-    first = sum(part.start * stride for part, stride in zip(key[:-1], strides, strict=False))
-    within = [first + sum(map(int.__mul__, index, strides)) for index in itertools.product(*map(range, counts[:outer]))]
-    length = math.prod(counts[outer:])
-    offsets = places[:, :1] + np.array(within)
-    starts = (
-        np.arange(len(places))[:, np.newaxis] * out[0].size + record * out[0, 0].size + np.arange(len(within)) * length
-    )
-    descriptor, fill = _descriptor(opening), out.dtype.type(SMALLEST_FILL)
-    if not read_swapped(
-        np.int32(descriptor.number), offsets.ravel(), starts.ravel(), np.int64(length), out.reshape(-1), fill
-    ):
-        raise OSError("it has become shorter or cannot be reached")
+def read_classic(opening: Opening, place: Sequence[int], shape: Sequence[int], key: Key, dtype: Any) -> Array:
+    """`place` is the variable's first byte, and the bytes from one record to the next or else 0."""
+    steps = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    strides = [place[1] or dtype.itemsize * steps[0], *(dtype.itemsize * step for step in steps[1:])]
+    counts = [part.stop - part.start for part in key]
+    outer = max(len(shape) - 3, 1)  # the axes that count as records
+    first = place[0] + sum(part.start * stride for part, stride in zip(key, strides, strict=True))
+    starts = first + np.indices(counts[:outer]).reshape(outer, -1).T @ np.array(strides[:outer], np.int64)
+    box = Box(dtype.itemsize, steps[-3], steps[-2], counts[-2] * counts[-1], counts[-1])
+    slabs = slab_table(box, starts, record=np.arange(len(starts)))
+    out, descriptor = np.empty((1, len(starts), math.prod(counts[outer:])), dtype), descriptor_of(opening)
+    if read_slabs(slabs, np.array([descriptor.number], np.int32), out) != ALL_READ:
+        raise OSError(CUT_SHORT)
+    return out.reshape(counts)
 
 
 @functools.lru_cache(OPEN_FILES)
@@ -121,6 +108,6 @@ def read_deflated(opening: Opening, name: str, dtype: Any, key: Key) -> Array | 
 
 
 def close_all() -> None:
-    _descriptor.cache_clear()
+    descriptor_of.cache_clear()
     with NETCDF4_PYTHON_LOCK:
         _hdf5.cache_clear()

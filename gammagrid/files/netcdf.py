@@ -6,7 +6,7 @@ import math
 import pickle
 import uuid
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
@@ -21,10 +21,10 @@ from gammagrid.errors import InputError
 from gammagrid.files.direct_reading import (
     CAN_READ_CLASSIC,
     OPEN_FILES,
-    Key,
     Opening,
     blank_fills,
     close_all,
+    descriptor_of,
     read_classic,
     read_deflated,
 )
@@ -130,8 +130,8 @@ class Alike:
     """Variables that can be read together."""
 
     first: VariableHeader
-    places: Array
-    shape: tuple[int, ...]
+    starts: Array  # the first byte of each
+    steps: Array  # the bytes from one of its records to the next
 
 
 class NetCDFFile:
@@ -181,12 +181,12 @@ class NetCDFFile:
                 _fit_chunk_cache(variable)
                 return np.asarray(variable[key])
         except (OSError, RuntimeError) as error:
-            raise self._unreadable(name, error) from None
+            raise self.unreadable(name, error) from None
         finally:
             # A change is also the true cause of whatever error the read has met.
             self.stamp.require_unchanged()
 
-    def _unreadable(self, name: str, error: Exception) -> InputError:
+    def unreadable(self, name: str, error: object) -> InputError:
         check_closed(self.path)
         return InputError(f"{self.path}: {name} cannot be read; the file is damaged or gone ({error}).")
 
@@ -201,33 +201,35 @@ class NetCDFFile:
                 if not CAN_READ_CLASSIC:
                     return None
                 shape = [self.sizes[each] for each in header.dimensions]
-                rows = np.empty((1, *(part.stop - part.start for part in key[:-1]), shape[-1]), header.dtype)
-                read_classic(self._opening, np.array([self._places[header.name]]), shape, key, rows)
-                return np.ascontiguousarray(rows[0, ..., key[-1]])
+                return read_classic(self._opening, self._places[header.name], shape, key, header.dtype)
             in_planes = set(header.chunks[:-2]) == {1}
             return read_deflated(self._opening, header.name, header.dtype, key) if in_planes else None
         except OSError as error:
-            raise self._unreadable(header.name, error) from None
+            raise self.unreadable(header.name, error) from None
         finally:
             self.stamp.require_unchanged()
 
-    def alike(self, names: Sequence[str], dtype: np.dtype[Any]) -> Alike | None:
-        """If `read_alike` can take them: they lie in a classic file, as plain floats of this type and of one shape."""
-        headers = [self[name] for name in names]
-        plain = Packing(dtype, 1.0, 0.0, (), ())
-        if not (CAN_READ_CLASSIC and self._places) or len({each.dimensions for each in headers}) > 1:
+    def alike(self, names: Sequence[str]) -> Alike | None:
+        """If they can be streamed: they lie in a classic file, as plain floats of one type and shape."""
+        first, *_ = headers = [self[name] for name in names]
+        if not (CAN_READ_CLASSIC and self._places and first.dtype.kind == "f" and first.dimensions):
             return None
-        if any(each.packing != plain for each in headers):
+        plain = Packing(first.dtype, 1.0, 0.0, (), ())
+        if any(each.packing != plain or each.dimensions != first.dimensions for each in headers):
             return None
-        shape = tuple(self.sizes[each] for each in headers[0].dimensions)
-        return Alike(headers[0], np.array([self._places[each.name] for each in headers]), shape)
+        shape = [self.sizes[each] for each in first.dimensions]
+        starts, steps = np.array([self._places[each.name] for each in headers], np.int64).T
+        return Alike(first, starts, np.where(steps, steps, first.dtype.itemsize * math.prod(shape[1:])))
 
-    def read_alike(self, alike: Alike, key: Key, out: Array, record: int) -> None:
-        """One call for all of them, since Python would take as long over each as the reading does."""
+    @contextlib.contextmanager
+    def held_open(self) -> Iterator[int]:
+        """Its descriptor. What was read through it is refused afterwards, if the file has changed."""
         try:
-            read_classic(self._opening, alike.places, alike.shape, key, out, record)
-        except OSError as error:
-            raise self._unreadable(alike.first.name, error) from None
+            try:
+                descriptor = descriptor_of(self._opening)
+            except OSError as error:
+                raise self.unreadable("its values", error) from None
+            yield descriptor.number
         finally:
             self.stamp.require_unchanged()
 

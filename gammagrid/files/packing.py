@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from gammagrid.engine.recipes import Array
 from gammagrid.errors import InputError
-from gammagrid.files.direct_reading import SMALLEST_FILL
+from gammagrid_kernels.loops.slabs import SMALLEST_FILL
 
 _SINGLE_PRECISION = 2 * float(np.finfo(np.float32).eps)
 

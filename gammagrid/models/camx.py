@@ -8,7 +8,8 @@ import numpy as np
 
 from gammagrid.axes.coordinates import Grid
 from gammagrid.axes.wording import listed
-from gammagrid.engine.recipes import Array, Derived, LayerBelow, Recipe, Sum
+from gammagrid.engine.columns import LayerBelow
+from gammagrid.engine.recipes import Array, Derived, Recipe, Sum
 from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.evidence.clock import FileClock

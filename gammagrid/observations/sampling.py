@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from gammagrid.engine.chunks import stored_field
-from gammagrid.engine.recipes import Array, work_out
+from gammagrid.engine.reading import work_out
+from gammagrid.engine.recipes import Array
 from gammagrid.errors import InputError, warn
 from gammagrid.observations.locating import cells_at, records_at
 from gammagrid.observations.tables.names import OBSERVED

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from gammagrid.engine.recipes import Recipe, grouped, values_on
+from gammagrid.engine.reading import grouped
+from gammagrid.engine.recipes import Recipe, values_on
 from gammagrid.outputs import is_weighted
 from gammagrid.results.cell_outputs import Cells, Number, Outputs
 from gammagrid.results.night.feedback import responding_n2o5
@@ -19,7 +20,7 @@ from gammagrid.results.slots import Carried, Counted, Given, Output, OverLayers
 from gammagrid_kernels.elementary import product
 from gammagrid_kernels.loops import running_sums as sums
 from gammagrid_kernels.loops import surface_sums
-from gammagrid_kernels.loops.cell_program import COMPUTED, MISSING, NO_PHASE
+from gammagrid_kernels.loops.cell_program import CHECKED_FOR_UNITS, COMPUTED, MISSING, NO_PHASE, looks_mislabelled
 from gammagrid_kernels.loops.lowering import COUNTER
 from gammagrid_kernels.loops.player import Player
 from gammagrid_kernels.loops.tape import Tape, Value
@@ -27,7 +28,6 @@ from gammagrid_kernels.physics.phases import PHASES
 
 # What is stored where there is no value, for the outputs that are whole numbers.
 WHOLE_NUMBERS = {"phase": (np.int8, NO_PHASE), "status": (np.int8, MISSING), "count": (np.int32, 0.0)}
-CHECKED_FOR_UNITS = {"relative_humidity": 0.0, "temperature": math.nan, "surface_area": 0.0}
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ class Stages:
             selected = tape.call(product, selected, field("layer_weight"))
         used = (*plan.recipes, *plan.given)
         suspects = (field(name) if name in used else harmless for name, harmless in CHECKED_FOR_UNITS.items())
-        tape.call(surface_sums.looks_mislabelled, *suspects, into=tape.array(Counted("mislabelled"), COUNTER))
+        tape.call(looks_mislabelled, *suspects, into=tape.array(Counted("mislabelled"), COUNTER))
 
         cells = Cells(tape, request, field, selected, plan.apart)
         outputs: Outputs = {}

@@ -13,15 +13,17 @@ import numpy as np
 from gammagrid.catalogue.scheme_pass import naming_failures, warn_of_size
 from gammagrid.engine.given_values import refuse_mislabelled
 from gammagrid.engine.pickling import shipped
-from gammagrid.engine.recipes import Array, Block, Window, as_rows, read_groups, work_out
+from gammagrid.engine.reading import Reading, as_rows, work_out
+from gammagrid.engine.recipes import Array, Block, Window
 from gammagrid.errors import on_a_worker, warn
 from gammagrid.results.cell_outputs import COUNTED_STATUSES
 from gammagrid.results.night.nights import Clock, Steps
 from gammagrid.results.pieces import Piece
 from gammagrid.results.slots import Counted, Given, Output
-from gammagrid.results.stages import CHECKED_FOR_UNITS, Plan, Stages
+from gammagrid.results.stages import Plan, Stages
+from gammagrid_kernels.loops.cell_program import CHECKED_FOR_UNITS
 from gammagrid_kernels.loops.lowering import COUNTER
-from gammagrid_kernels.loops.player import Playback
+from gammagrid_kernels.loops.player import Feed, Playback
 
 Slots = dict[Hashable, Array]
 
@@ -36,29 +38,26 @@ class Done:
 
 
 @dataclass(frozen=True)
-class _Tile:
+class _Records:
     """Cells on (record, layer, ...): where the recipes are read for them, and the fields that were given."""
 
     shape: tuple[int, ...]
     window: Window | None
     given: Mapping[str, Array]
 
-    def cut(self, records: slice, layers: slice) -> "_Tile":
-        key = (records, layers, *[slice(None)] * (len(self.shape) - 2))
-        shape = tuple(len(range(size)[part]) for size, part in zip(self.shape, key, strict=True))
-        if shape == self.shape:
-            return self
-        given = {name: within(values, key) for name, values in self.given.items()}
-        return _Tile(shape, self.window[key] if self.window else None, given)
+    def key(self, records: range, layers: range) -> tuple[slice, ...]:
+        across = [slice(None)] * (len(self.shape) - 2)
+        return slice(records.start, records.stop), slice(layers.start, layers.stop), *across
 
 
 class _Workspace:
-    """What a piece's tiles share: its sums and counters, which the tapes are given once, and memory to read into."""
+    """What the tiles of some records share: sums and counters, which the tapes are given once, and their reading."""
 
-    def __init__(self, stages: Stages, slots: Slots, cells: int, buffers: Slots) -> None:
-        self.slots, self.width, self.buffers = slots, cells, buffers
+    def __init__(self, stages: Stages, slots: Slots, cells: int, whole: _Records, most_records: int) -> None:
+        self.slots, self.whole = slots, whole
         self.cells = Playback(stages.cells, cells, slots)
         self.columns = Playback(stages.columns, cells, slots) if stages.columns else None
+        self.reading = Reading(stages.groups, Block(whole.window), self.cells, most_records) if whole.window else None
 
 
 def within(values: Any, region: Sequence[slice]) -> Any:
@@ -120,71 +119,71 @@ class PieceTask:
             )
         return variables, rows
 
-    def _read(self, block: Block | None, given: Mapping[str, Array], shape: tuple[int, ...]) -> Slots:
-        dtypes, groups = self.stages.dtypes, self.stages.groups
-        rows: Slots = {
-            Given(name): as_rows(values, shape, dtypes[Given(name)])
-            for name, values in given.items()
-            if Given(name) in dtypes
-        }
-        if block is None:
-            return rows
-        if "selected" in given and not self.plan.request.feedback and not given["selected"].any():
-            unread = np.full((1, math.prod(shape[1:])), np.nan, self.plan.real)
-            return rows | {recipe: unread for group in groups for recipe in group}
-        return rows | read_groups(groups, block)
-
     def _check_units(self, window: Window | None, given: Mapping[str, Array]) -> None:
         recipes = {name: self.plan.recipes[name] for name in CHECKED_FOR_UNITS if name in self.plan.recipes}
         stored = dict(zip(recipes, work_out(list(recipes.values()), window), strict=True)) if window else {}
         refuse_mislabelled({**given, **stored})
 
-    def _tile(self, tile: _Tile, outputs: Slots, work: _Workspace) -> None:
-        stages, request = self.stages, self.plan.request
-        count, layers, *others = tile.shape
-        step = 1 if stages.columns else layers
-        shape = (count, step, *others)
-        slots = outputs | {key: np.zeros((count, work.width), dtype) for key, dtype in stages.over_layers.items()}
-        work.cells.take(slots)
-        for layer in range(0, layers, step):
-            part = tile.cut(slice(None), slice(layer, layer + step))
-            rows = self._read(Block(part.window, buffers=work.buffers) if part.window else None, part.given, shape)
-            if stages.columns:
-                rows |= {key: work.slots[key][layer : layer + 1] for key in stages.carried if key.lasts}
-            with naming_failures([*request.schemes, *request.surfaces.values()]):
-                work.cells(rows, count)
-            if (mislabelled := work.slots[Counted("mislabelled")])[0]:
-                mislabelled[0] = 0
-                self._check_units(part.window, part.given)
-        if work.columns:
-            work.columns(slots, count)
+    def _play_cells(self, work: _Workspace, records: range, layers: range) -> None:
+        whole, request, dtypes = work.whole, self.plan.request, self.stages.dtypes
+        key, shape = whole.key(records, layers), (len(records), len(layers), *whole.shape[2:])
+        given = {name: within(values, key) for name, values in whole.given.items()}
+        used = {Given(name): values for name, values in given.items() if Given(name) in dtypes}
+        work.cells.take({slot: as_rows(values, shape, dtypes[slot]) for slot, values in used.items()})
 
-    def _lead_in(self, steps: Steps, tile: _Tile, outputs: Slots, work: _Workspace) -> None:
-        """Records that only bring the night up to the tile's first. They are masked, and what they write is lost."""
-        assert tile.window
-        slots = work.slots | outputs
+        def play(tile: range, feed: Feed | None) -> int:
+            with naming_failures(itertools.chain(request.schemes, request.surfaces.values())):
+                return work.cells(tile, feed)
+
+        if not work.reading:
+            play(range(len(records)), None)
+        elif "selected" in given and not request.feedback and not given["selected"].any():
+            work.reading.play_unread(records, play)
+        else:
+            work.reading.read_and_play(records, layers, play)
+        if (mislabelled := work.slots[Counted("mislabelled")])[0]:
+            mislabelled[0] = 0
+            self._check_units(whole.window[key] if whole.window else None, given)
+
+    def _tile(self, work: _Workspace, records: range, outputs: Slots) -> None:
+        stages, layers = self.stages, range(work.whole.shape[1])
+        sums = {key: np.zeros((len(records), work.cells.cells), dtype) for key, dtype in stages.over_layers.items()}
+        work.cells.take(outputs | sums)
+        if not work.columns:
+            self._play_cells(work, records, layers)
+            return
+        for layer in layers:
+            work.cells.take({key: work.slots[key][layer : layer + 1] for key in stages.carried if key.lasts})
+            self._play_cells(work, records, layers[layer : layer + 1])
+        work.columns.take(outputs | sums)
+        work.columns(range(len(records)))
+
+    def _lead_in(self, steps: Steps, work: _Workspace, record: int, outputs: Slots) -> None:
+        """Records that only bring the night up to this one. They are masked, and what they write is lost."""
+        whole, slots, count = work.whole, work.slots | outputs, len(steps.seconds)
+        assert whole.window
         scratch: Slots = {
             key: np.zeros_like(each[:1]) for key, each in slots.items() if isinstance(key, Output | Counted)
         }
         scratch |= {key: np.zeros_like(slots[key]) for key in self.stages.carried if not key.lasts}
-        first = tile.cut(slice(0, 1), slice(None))
-        aside = _Workspace(self.stages, slots | scratch, work.width, work.buffers)
-        for record in range(len(steps.seconds)):
-            one = steps[record : record + 1]
-            window = replace(tile.window, intervals=one.intervals)
-            self._tile(_Tile(first.shape, window, {**first.given, **one.fields(len(first.shape))}), {}, aside)
+        key = whole.key(range(record, record + 1), range(whole.shape[1]))
+        given = {name: within(values, key) for name, values in whole.given.items()} | steps.fields(len(whole.shape))
+        earlier = _Records((count, *whole.shape[1:]), replace(whole.window[key], intervals=steps.intervals), given)
+        aside = _Workspace(self.stages, slots | scratch, work.cells.cells, earlier, 1)
+        for number in range(count):
+            self._tile(aside, range(number, number + 1), {})
         # A day's lead-in begins in the dark as a rule, and the noon in it puts that right.
         if np.ptp(steps.intervals[:, 0]) < np.timedelta64(21, "h"):
             slots[Counted("starts late")] += scratch[Counted("starts late")]
 
-    def _whole_piece(self, piece: Piece, arguments: Sequence[Array]) -> _Tile:
+    def _whole_piece(self, piece: Piece, arguments: Sequence[Array]) -> _Records:
         filled = (np.ma.filled(each, np.nan) if np.ma.isMaskedArray(each) else np.asarray(each) for each in arguments)
         given = dict(zip(self.plan.given, filled, strict=True))
         shape = tuple(each.stop - each.start for each in (piece.records, *piece.cells))
         if self.clock:
             given |= self.clock.own[piece.records].fields(len(shape))
         records = slice(piece.records.start - self.first_record, piece.records.stop - self.first_record)
-        return _Tile(shape, self.window[(records, *piece.cells)] if self.window else None, given)
+        return _Records(shape, self.window[(records, *piece.cells)] if self.window else None, given)
 
     def _statuses(self, counters: Slots, cells: int) -> Array:
         request = self.plan.request
@@ -213,13 +212,12 @@ class PieceTask:
         lead_ins = {
             start: earlier[record] for start in range(count) if (record := piece.records.start + start) in earlier
         }
-        work = _Workspace(stages, carried | counters, math.prod(written), {})
+        work = _Workspace(stages, carried | counters, math.prod(written), whole, min(self.records_per_tile, count))
         for start, stop in itertools.pairwise(sorted({*range(0, count, self.records_per_tile), *lead_ins, count})):
-            tile = whole.cut(slice(start, stop), slice(None))
             outputs = {key: each[start:stop] for key, each in rows.items()}
             if start in lead_ins:
-                self._lead_in(lead_ins[start], tile, outputs, work)
-            self._tile(tile, outputs, work)
+                self._lead_in(lead_ins[start], work, start, outputs)
+            self._tile(work, range(start, stop), outputs)
         del work
         if stages.periods and piece.ends_period:
             variables, rows = self._new_variables((1, *written))

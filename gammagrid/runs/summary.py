@@ -9,20 +9,10 @@ import xarray as xr
 from gammagrid.axes.cell_geometry import cell_areas
 from gammagrid.engine.recipes import Array
 from gammagrid_kernels.loops.cell_program import STATUSES
-from gammagrid_kernels.loops.streams import BINS, tally
+from gammagrid_kernels.loops.histograms import BINS, Histogram, histogram, mean_within
 from gammagrid_kernels.physics.phases import PHASES
 
 DESCRIBED = ("gamma", "k")
-
-
-@dataclass(frozen=True)
-class Histogram:
-    """Only the bins that hold something, each with a value from it."""
-
-    bins: Array
-    counts: Array
-    examples: Array
-    sums: tuple[float, float]  # of the values times their weights, and of the weights
 
 
 @dataclass(frozen=True)
@@ -31,13 +21,6 @@ class Tally:
 
     histograms: list[Histogram]  # for each of DESCRIBED
     phases: list[float]
-
-
-def _histogram(values: Array, weights: Array) -> Histogram:
-    counts, examples = np.zeros(BINS, np.int32), np.empty(BINS, values.dtype)
-    sums = tally(np.ravel(values), np.ravel(weights), counts, examples)
-    bins = np.flatnonzero(counts != 0).astype(np.uint16)
-    return Histogram(bins, counts[bins], examples[bins], sums)
 
 
 def _tally(variables: Mapping[str, Array], areas: Array, by_loss: bool) -> Tally:
@@ -50,7 +33,7 @@ def _tally(variables: Mapping[str, Array], areas: Array, by_loss: bool) -> Tally
         phases = [float(np.count_nonzero(variables["phase"] == code)) for code in range(len(PHASES))]
     elif f"{PHASES[0]}_fraction" in variables:
         phases = [np.nansum(variables[f"{name}_fraction"] * records, dtype=float) for name in PHASES]
-    return Tally([_histogram(variables[name], weights) for name in DESCRIBED], phases)
+    return Tally([histogram(np.ravel(variables[name]), np.ravel(weights)) for name in DESCRIBED], phases)
 
 
 @dataclass(frozen=True)
@@ -87,19 +70,19 @@ class Summary:
 
     def __init__(self, schemes: Sequence[str], describer: Describer) -> None:
         self.schemes, self.by_loss, self.by_area = list(schemes), describer.by_loss, describer.areas is not None
-        histogram = (len(DESCRIBED), BINS)
+        binned = (len(DESCRIBED), BINS)
         shapes = {"statuses": (len(STATUSES),), "phases": (len(PHASES),), "sums": (len(DESCRIBED), 2)}
-        shapes |= {"counts": histogram, "examples": histogram}
+        shapes |= {"counts": binned, "remainders": binned}
         self.arrays = {name: np.zeros((len(schemes), *shape)) for name, shape in shapes.items()}
 
     def add(self, statuses: Array, tallies: Sequence[Tally]) -> None:
         self.arrays["statuses"] += statuses
         for number, found in enumerate(tallies):
             self.arrays["phases"][number] += found.phases
-            for which, histogram in enumerate(found.histograms):
-                self.arrays["counts"][number, which, histogram.bins] += histogram.counts
-                self.arrays["examples"][number, which, histogram.bins] = histogram.examples
-                self.arrays["sums"][number, which] += histogram.sums
+            for which, each in enumerate(found.histograms):
+                np.add.at(self.arrays["counts"][number, which], each.bins, each.counts.astype(float))
+                np.add.at(self.arrays["remainders"][number, which], each.bins, each.remainders.astype(float))
+                self.arrays["sums"][number, which] += each.sums
 
     def _of(self, part: str, scheme: str) -> Array:
         return np.asarray(self.arrays[part][self.schemes.index(scheme)])
@@ -108,10 +91,11 @@ class Summary:
         return dict(zip(STATUSES, map(int, self._of("statuses", scheme)), strict=True))
 
     def percentiles(self, scheme: str, name: str, percents: Sequence[float]) -> Array:
-        """Each is a value that occurs, within 0.2 % of the exact one."""
-        running = self._of("counts", scheme)[DESCRIBED.index(name)].cumsum()
-        places = np.searchsorted(running, np.multiply(percents, running[-1] / 100))
-        return np.where(running[-1] > 0, self._of("examples", scheme)[DESCRIBED.index(name), places], np.nan)
+        """Each is within 0.2 % of the exact one. It is that one, if no other value lies as close to it."""
+        counts, remainders = (self._of(part, scheme)[DESCRIBED.index(name)] for part in ("counts", "remainders"))
+        running = counts.cumsum()
+        bins = np.searchsorted(running, np.multiply(percents, running[-1] / 100))
+        return np.where(running[-1] > 0, mean_within(bins, counts[bins], remainders[bins]), np.nan)
 
     def mean(self, scheme: str, name: str) -> float:
         total, weight = self._of("sums", scheme)[DESCRIBED.index(name)]

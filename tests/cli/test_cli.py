@@ -126,7 +126,7 @@ def interrupt(*arguments):
     os.kill(os.getpid(), int(sys.argv[1]))
     time.sleep(30)
 
-NetCDFFile.read_alike = interrupt
+NetCDFFile.held_open = interrupt
 main(sys.argv[2:])
 """
 

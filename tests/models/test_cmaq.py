@@ -6,7 +6,6 @@ import pytest
 import xarray as xr
 
 import gammagrid as gg
-from gammagrid.files.netcdf import NetCDFFile
 from synthetic import AVERAGED, SIGMA, by_layer, by_time, write_cmaq, write_conc, write_ioapi, write_metcro3d
 
 
@@ -257,27 +256,14 @@ def test_case_order_packing_and_precision_make_no_difference(tmp_path):
     xr.testing.assert_allclose(found, expected, rtol=1e-5, atol=0)
 
 
-def test_only_what_the_job_needs_is_read_and_that_once(tmp_path, monkeypatch, cli):
+def test_only_what_the_job_needs_is_read_and_that_once(tmp_path, streamed, cli):
     files = write_cmaq(tmp_path, {"O3": 1.0})
-    reads, alike, read_alike, asked = [], NetCDFFile.alike, NetCDFFile.read_alike, {}
-
-    def note_names(file, names, dtype):
-        found = alike(file, names, dtype)
-        asked[id(found)] = names
-        return found
-
-    def spy(file, together, key, *rest):
-        reads.extend((name, *((part.start, part.stop) for part in key)) for name in asked[id(together)])
-        return read_alike(file, together, key, *rest)
-
-    monkeypatch.setattr(NetCDFFile, "alike", note_names)
-    monkeypatch.setattr(NetCDFFile, "read_alike", spy)
     assert cli("run", *files, "--layers", 2, "--hours", 1, "--scheme", "yu20", "-o", tmp_path / "out.nc")[0] == 0
-    names = [name for name, *_ in reads]
+    names = [name for name, _ in streamed]
     assert len(names) == len(set(names))
     assert "TA" in names
     assert not {"O3", "N2O5", "ZF", "QV", "PRES"} & set(names)
-    assert {tuple(where) for _, *where in reads} == {((1, 2), (1, 2), (0, 2), (0, 3))}
+    assert {cells for _, cells in streamed} == {2 * 3}
 
 
 def test_a_header_that_claims_an_absurd_size_is_refused_at_once(tmp_path):

@@ -8,7 +8,6 @@ import xarray as xr
 
 import gammagrid as gg
 from compliance import assert_cf
-from gammagrid.files.netcdf import NetCDFFile
 from synthetic import AVERAGED, write_cmaq, write_conc, write_metcro3d, write_species_conc, write_state_met
 
 pytestmark = pytest.mark.filterwarnings("ignore::gammagrid.errors.InputWarning")
@@ -30,13 +29,12 @@ TRACK = track(
 )
 
 
-def test_each_point_gets_its_cell_and_little_else_is_read(tmp_path, monkeypatch):
-    state, keys, read = gg.open_model(write_cmaq(tmp_path, NUMBERED)), [], NetCDFFile.read_alike
-    monkeypatch.setattr(NetCDFFile, "read_alike", lambda *given: keys.append(given[1:3]) or read(*given))
+def test_each_point_gets_its_cell_and_little_else_is_read(tmp_path, streamed):
+    state = gg.open_model(write_cmaq(tmp_path, NUMBERED))
+    streamed.clear()
     sampled = gg.sample(state, gg.open_table(TRACK))
     np.testing.assert_array_equal(sampled.sulfate - 1, [2212, 0, 1101, np.nan, np.nan, np.nan])
-    of_species = [key for variables, key in keys if variables.first.name.startswith("A")]
-    assert {np.prod([part.stop - part.start for part in key]) for key in of_species} == {1}
+    assert {cells for name, cells in streamed if name.startswith("A")} == {1}
     xr.testing.assert_equal(gg.sample(state.compute().chunk(time=1), gg.open_table(TRACK)), sampled)
 
 

@@ -8,7 +8,8 @@ import xarray as xr
 from gammagrid.axes.coordinates import layer_coordinate, time_coordinates
 from gammagrid.axes.wording import listed, show_layers, show_time
 from gammagrid.engine.chunks import lazy_array
-from gammagrid.engine.recipes import Array, Recipe, Window, walk, work_out
+from gammagrid.engine.reading import work_out
+from gammagrid.engine.recipes import Array, Recipe, Window, walk
 from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.as_read import remembering

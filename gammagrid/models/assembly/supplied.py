@@ -10,7 +10,8 @@ import xarray as xr
 
 from gammagrid.engine.cell_function import Arrays
 from gammagrid.engine.mapping import map_cells
-from gammagrid.engine.recipes import Array, Block, Recipe, Source, Window, converted, walk, work_out
+from gammagrid.engine.reading import work_out
+from gammagrid.engine.recipes import Array, Block, Recipe, Source, Window, converted, walk
 from gammagrid.errors import InputError
 from gammagrid.files.dataset_file import packing_of, unpacked
 from gammagrid.files.netcdf import text_of

@@ -4,27 +4,19 @@ import copy
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from gammagrid.engine.recipes import Array, Block, Recipe, Source, Window, work_out
+from gammagrid.engine.reading import work_out
+from gammagrid.engine.recipes import Array, Block, Recipe, Source, Stream, Window
 from gammagrid.errors import InputError
-from gammagrid.files.netcdf import Alike, NetCDFFile
+from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.evidence.comparing import part_repeats, require_agreement
+from gammagrid.models.assembly.placement import Placement, slab_of
+from gammagrid.models.assembly.streaming import classic_stream
 from gammagrid.models.assembly.timeline import Record, Timeline
 from gammagrid.units import conversion
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """Where a run's cells lie in one file."""
-
-    dimensions: tuple[str, ...]  # the file's names for (time, layer, *horizontal)
-    layers: Mapping[int, int]  # model layer number -> position
-    horizontal: tuple[Array, ...]  # position in the run's grid -> position
-    stacked: bool = False  # whether the faces of a cube follow each other along the rows
 
 
 class Variable(Source):
@@ -94,35 +86,17 @@ class Variable(Source):
     def read_with(self) -> Hashable:
         return self.timeline, self.per_column
 
-    def compute_together(self, recipes: Sequence[Self], block: Block) -> list[Array]:
-        window, names = block.window, tuple(recipe.name for recipe in recipes)
-        reads, runs = [], _runs_in(self.timeline, window)
-        if not runs:
-            return super().compute_together(recipes, block)
-        for record, count in runs:
-            alike = _alike(record.file, names, window.dtype)
-            if alike is None or self.per_column or len(alike.shape) != len(window.shape):
-                return super().compute_together(recipes, block)
-            placement = self.placements[record.file]
-            key, order, picks = _slab(placement, alike.first.dimensions, False, record.position, window)
-            if picks or order != sorted(order):
-                return super().compute_together(recipes, block)
-            reads.append((record.file, alike, (slice(record.position, record.position + count), *key[1:])))
-        if len({(alike.shape[-1], key[-1].start) for _, alike, key in reads}) > 1:
-            return super().compute_together(recipes, block)
-        rows = block.memory(self.read_with, (len(recipes), *window.shape[:-1], reads[0][1].shape[-1]))
-        end = 0
-        for file, alike, key in reads:
-            start, end = end, end + key[0].stop - key[0].start
-            file.read_alike(alike, key, rows, start)
-            for index, recipe in enumerate(recipes):
-                if (linear := recipe._conversions[file]) != (1.0, 0.0):
-                    rows[index, start:end] = rows[index, start:end] * linear[0] + linear[1]
-        return list(rows[..., reads[0][2][-1]])
+    def stream(self, recipes: Sequence[Self], window: Window) -> Stream | None:
+        def conversions(file: NetCDFFile) -> list[tuple[float, float]]:
+            return [recipe._conversions[file] for recipe in recipes]
+
+        names = tuple(recipe.name for recipe in recipes)
+        blends = _records_in(self.timeline, window)
+        return classic_stream(names, blends, self.placements, conversions, self.per_column, window)
 
     def _read(self, record: Record, window: Window, weight: float) -> Array:
         stored = record.file[self.name].dimensions
-        key, order, picks = _slab(self.placements[record.file], stored, self.per_column, record.position, window)
+        key, order, picks = slab_of(self.placements[record.file], stored, self.per_column, record.position, window)
         values = record.file.read(self.name, key, window.dtype).transpose(order)
         for axis, positions in picks:
             values = values.take(positions, axis)
@@ -143,41 +117,6 @@ def _timeline_within(timeline: Timeline, window: Window) -> Timeline:
 @functools.lru_cache(64)
 def _records_in(timeline: Timeline, window: Window) -> list[list[tuple[Record, float]]]:
     return [timeline.weights(start, end) for start, end in window.intervals]
-
-
-def _runs_in(timeline: Timeline, window: Window) -> list[tuple[Record, int]]:
-    """The first and the number of records that follow each other in a file; none if any time is a blend of several."""
-    runs: list[tuple[Record, int]] = []
-    for (record, weight), *others in _records_in(timeline, window):
-        if others or weight != 1.0:
-            return []
-        if runs and runs[-1][0].file is record.file and runs[-1][0].position + runs[-1][1] == record.position:
-            runs[-1] = runs[-1][0], runs[-1][1] + 1
-        else:
-            runs.append((record, 1))
-    return runs
-
-
-@functools.lru_cache(64)
-def _alike(file: NetCDFFile, names: tuple[str, ...], dtype: np.dtype[Any]) -> Alike | None:
-    return file.alike(names, dtype)
-
-
-@functools.lru_cache(512)
-def _slab(
-    placement: Placement, stored: tuple[str, ...], per_column: bool, position: int, window: Window
-) -> tuple[tuple[slice, ...], list[int], list[tuple[int, Array]]]:
-    """The slab of a record that holds a window, the order of its axes, and what to pick along each."""
-    layers = [0] if per_column else [placement.layers[layer] for layer in window.layers]
-    horizontal = [where[part] for where, part in zip(placement.horizontal, window.horizontal, strict=True)]
-    if placement.stacked:
-        faces, rows, columns = horizontal
-        horizontal = [np.ravel(faces[:, np.newaxis] * len(placement.horizontal[1]) + rows), columns]
-    axes = map(np.asarray, ([position], layers, *horizontal))
-    wanted = {name: axis for name, axis in zip(placement.dimensions, axes, strict=True) if name in stored}
-    key = tuple(slice(int(wanted[name].min()), int(wanted[name].max()) + 1) for name in stored)
-    picks = [(axis, each - each.min()) for axis, each in enumerate(wanted.values()) if (np.diff(each) != 1).any()]
-    return key, [stored.index(name) for name in wanted], picks
 
 
 class Lookup(ABC):

@@ -7,7 +7,8 @@ import numpy as np
 
 from gammagrid.axes.coordinates import Grid
 from gammagrid.axes.wording import listed, show_time
-from gammagrid.engine.recipes import Derived, LayerBelow, Recipe
+from gammagrid.engine.columns import LayerBelow
+from gammagrid.engine.recipes import Derived, Recipe
 from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.evidence.air_checks import humidity_check, pressure_check

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from gammagrid.engine.recipes import ByLayer, Derived, LayerBelow, Recipe, Sum, SumFromSurface
+from gammagrid.engine.columns import LayerBelow, SumFromSurface
+from gammagrid.engine.recipes import ByLayer, Derived, Recipe, Sum
 from gammagrid.models.assembly.evidence.air_checks import pressure_check
 from gammagrid.models.assembly.findings import Findings
 from gammagrid.models.assembly.variables import Variables

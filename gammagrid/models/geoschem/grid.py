@@ -8,7 +8,7 @@ from gammagrid.axes.coordinates import Grid, indexed_grid, located_grid, regular
 from gammagrid.engine.recipes import Array
 from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
-from gammagrid.models.assembly.variables import Placement
+from gammagrid.models.assembly.placement import Placement
 
 _FACES = ("nf", "Ydim", "Xdim")
 

@@ -11,7 +11,8 @@ from gammagrid.models.assembly.field_map import mapped_fields
 from gammagrid.models.assembly.findings import Findings
 from gammagrid.models.assembly.model_gamma import add_model_gamma
 from gammagrid.models.assembly.options import Options
-from gammagrid.models.assembly.variables import Placement, Variables
+from gammagrid.models.assembly.placement import Placement
+from gammagrid.models.assembly.variables import Variables
 from gammagrid.models.geoschem import grid as geoschem_grid
 from gammagrid.models.geoschem.aerosol import add_particles
 from gammagrid.models.geoschem.air import add_air, read_air, read_sampled_air

@@ -5,8 +5,8 @@ from typing import Any
 
 from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
+from gammagrid.models.assembly.placement import Placement
 from gammagrid.models.assembly.projection import GRID_ATTRIBUTES, centres_of, positions_in
-from gammagrid.models.assembly.variables import Placement
 
 _SPACE = ("LAY", "ROW", "COL")
 

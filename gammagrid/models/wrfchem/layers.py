@@ -9,7 +9,7 @@ from gammagrid.engine.recipes import Array
 from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.evidence.history import History
 from gammagrid.models.assembly.evidence.layering import LayerMarks, column_of, refuse_vertical_statistics, top_first
-from gammagrid.models.assembly.variables import Placement
+from gammagrid.models.assembly.placement import Placement
 from gammagrid.models.wrfchem.container import COLUMNS, GRAVITY, plane, time_dimension
 
 _LAYERS, _FACES = "bottom_top", "bottom_top_stag"

@@ -16,6 +16,9 @@ COMPUTED, EXTRAPOLATED, EMPTY, MISSING, MASKED = 0.0, 1.0, 2.0, 3.0, 4.0
 CODED = ("phase", "status")
 NO_PHASE = -1.0
 NAN = math.nan
+# The arguments of `looks_mislabelled`, each with a value that raises no suspicion.
+CHECKED_FOR_UNITS = {"relative_humidity": 0.0, "temperature": NAN, "surface_area": 0.0}
+MISLABELLED = "cell.mislabelled"  # an output that counts the cells which look so
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,11 @@ def _worst_position(so_far: float, value: float, scale: float, offset: float) ->
 @formula
 def _is_plausible(worst_position: float) -> float:
     return unsigned_max(worst_position, 1.0) == 1.0
+
+
+@formula
+def looks_mislabelled(relative_humidity: float, temperature: float, surface_area: float) -> float:
+    return (relative_humidity > 2.0) | (temperature < 100.0) | (surface_area > 10.0)
 
 
 @formula
@@ -136,11 +144,14 @@ def plan_equations(equations: Equations, outputs: tuple[str, ...], checked: bool
 @functools.lru_cache(256)
 def plan(scheme: Scheme, outputs: tuple[str, ...], given: tuple[str, ...] = ()) -> Program:
     """The program that makes `outputs`. Names in `given` are inputs, in place of the scheme's formulas."""
-    wanted = [name for name in outputs if name != "status"]
-    needed = scheme.equations.dependencies(scheme.goals(outputs), given)
+    wanted = [name for name in outputs if name not in ("status", MISLABELLED)]
+    needed = scheme.equations.dependencies(scheme.goals([name for name in outputs if name != MISLABELLED]), given)
     inputs = tuple(name for name in (*FIELDS, *given) if name in needed and name not in scheme.coefficients)
     steps = _Steps()
     add = steps.add
+    if MISLABELLED in outputs:
+        suspects = (name if name in inputs else harmless for name, harmless in CHECKED_FOR_UNITS.items())
+        add(MISLABELLED, looks_mislabelled, *suspects)
     steps.check(inputs)
     steps.compute(scheme.equations, needed, inputs)
 

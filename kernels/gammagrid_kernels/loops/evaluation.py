@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gammagrid_kernels.fields import GIVEN
 from gammagrid_kernels.formula import Formula
-from gammagrid_kernels.loops.cell_program import CODED, Program, plan, plan_formula
+from gammagrid_kernels.loops.cell_program import CODED, MISLABELLED, Program, plan, plan_formula
 from gammagrid_kernels.loops.compiling import loop_for
-from gammagrid_kernels.loops.lowering import Loop
+from gammagrid_kernels.loops.lowering import COUNTER, Loop
 from gammagrid_kernels.scheme import Scheme
 
 
 def output_dtype(name: str, dtype: DTypeLike) -> np.dtype[Any]:
-    return np.dtype(np.int8 if name in CODED else dtype)
+    return COUNTER if name == MISLABELLED else np.dtype(np.int8 if name in CODED else dtype)
 
 
 def run_program(
@@ -27,11 +27,12 @@ def run_program(
     shape: tuple[int, ...],
 ) -> dict[str, NDArray[Any]]:
     """One pass over inputs that broadcast to `shape`."""
-    results = {name: np.empty(shape, output_dtype(name, real)) for name in program.outputs}
+    kinds = {name: output_dtype(name, real) for name in program.outputs}
+    results = {name: np.zeros(1, kind) if kind is COUNTER else np.empty(shape, kind) for name, kind in kinds.items()}
     arrays = [*(flat(each, real, shape) for each in inputs), *results.values()]
     addresses = np.array([each.ctypes.data for each in arrays], np.int64)
     numbers = np.array([coefficients[name] for name in program.coefficients], float)
-    loop = Loop(program, real, (real,) * len(inputs), tuple(each.dtype for each in results.values()))
+    loop = Loop(program, real, (real,) * len(inputs), tuple(kinds.values()))
     loop_for(loop)(math.prod(shape), addresses.ctypes.data, numbers.ctypes.data)
     return results
 

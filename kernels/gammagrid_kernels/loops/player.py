@@ -1,6 +1,8 @@
 """Run a tape on arrays of records and cells, in one call that holds no lock."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,15 +12,21 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from gammagrid_kernels.loops.compiling import LOOP_SIGNATURE, address_of
+from gammagrid_kernels.loops.compiling import LOOP_SIGNATURE, address_of, inner, on_first_use
 from gammagrid_kernels.loops.lowering import COUNTER
-from gammagrid_kernels.loops.streams import on_first_use
+from gammagrid_kernels.loops.slabs import ALL_READ, SLAB, raw_memory, read_stretch
 from gammagrid_kernels.loops.tape import Operation, Tape, Value
 
 CELLS_PER_STRIP = 1024
+# A stretch is what is read from files before the tape is played on it. It should stay in the cache; but the shorter
+# it is, the more the calls to the system cost.
+BYTES_PER_STRETCH, LEAST_CELLS_PER_STRETCH = 3_000_000, 16_384
 _CACHE_LINE = 64
-# A strip of float64, and a little more so that strips do not compete for the same places in the cache.
-_STRIP_BYTES = 8 * CELLS_PER_STRIP + 3 * _CACHE_LINE
+_PADDING = (
+    3 * _CACHE_LINE
+)  # after an array, which would otherwise compete with the next for the same places in the cache
+_STRIP_BYTES = 8 * CELLS_PER_STRIP + _PADDING
+_ANY_NUMBER = 2**62
 
 
 def _typed_call(typing_context: Any, address: Any, count: Any, arrays: Any, coefficients: Any) -> Any:
@@ -36,20 +44,45 @@ def _typed_call(typing_context: Any, address: Any, count: Any, arrays: Any, coef
 _call = intrinsic(_typed_call)
 
 
-@on_first_use
-def _play(operations: Any, slots: Any, places: Any, pointers: Any, coefficients: Any, shape: Any) -> None:
+@inner
+def _play_strip(tape: Any, places: Any, record: Any, cell: Any, count: Any, stretch_start: Any) -> None:
     """An operation is the address of its loop, where its slots begin and end, and where its coefficients begin.
 
-    A slot is a row of `places`: an address, and the bytes from one record and from one cell to the next.
+    A slot is a row of `places`: an address, the bytes from one record and from one cell to the next, and the latter
+    again if the array holds only the present stretch.
     """
-    records, cells, strip = shape
-    for start in range(0, cells, strip):
-        for record in range(records):
-            for address, first, last, numbers in operations:
-                for index in range(first, last):
-                    slot = slots[index]
-                    pointers[index - first] = places[slot, 0] + record * places[slot, 1] + start * places[slot, 2]
-                _call(address, min(strip, cells - start), pointers.ctypes.data, coefficients.ctypes.data + 8 * numbers)
+    operations, slots, coefficients, pointers = tape
+    for address, first, last, numbers in operations:
+        for index in range(first, last):
+            slot = slots[index]
+            within = record * places[slot, 1] + cell * places[slot, 2] - stretch_start * places[slot, 3]
+            pointers[index - first] = places[slot, 0] + within
+        _call(address, count, pointers.ctypes.data, coefficients.ctypes.data + 8 * numbers)
+
+
+@on_first_use
+def _play(
+    operations: Any, slots: Any, coefficients: Any, places: Any, shape: Any, slabs: Any, descriptors: Any, memory: Any
+) -> int:
+    """Reads a stretch of cells and plays its strips, in turn. Gives what `read_stretch` does."""
+    first_record, end_record, cells, stretch, first_in_file = shape
+    tape, raw = (operations, slots, coefficients, np.empty_like(slots)), raw_memory()
+    for start in range(0, cells, stretch):
+        end = min(start + stretch, cells)
+        failed = read_stretch(slabs, descriptors, first_in_file + start, end - start, raw, memory)
+        if failed != ALL_READ:
+            return failed
+        for cell in range(start, end, CELLS_PER_STRIP):
+            for record in range(first_record, end_record):
+                _play_strip(tape, places, record, cell, min(CELLS_PER_STRIP, end - cell), start)
+    return ALL_READ
+
+
+def _aligned_memory(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """It begins with a line of the cache, so that a vector need not be loaded from two."""
+    size = math.prod(shape) * dtype.itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % _CACHE_LINE :][:size].view(dtype).reshape(shape)
 
 
 def _strips(operations: Sequence[Operation]) -> dict[Value, int]:
@@ -73,7 +106,7 @@ class Player:
     """A finished tape. Any number of threads may call it. Its loops are compiled, or loaded, on the first call."""
 
     def __init__(self, tape: Tape) -> None:
-        self._operations = tape.operations()
+        self.real, self._operations = tape.real, tape.operations()
         used = [value for each in self._operations for value in (*each.inputs, *each.outputs)]
         strips = _strips(self._operations)
         given = list(dict.fromkeys(value for value in used if value.key is not None))
@@ -96,7 +129,19 @@ class Player:
         return np.array(rows, np.int64).reshape(-1, 4)
 
     def __call__(self, arrays: Mapping[Hashable, NDArray[Any]], records: int, cells: int) -> None:
-        Playback(self, cells, arrays)({}, records)
+        Playback(self, cells, arrays)(range(records))
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Where the streamed arrays lie in open files. The first cell that is played is the slabs' `first_cell`."""
+
+    slabs: NDArray[Any]
+    descriptors: NDArray[np.int32]
+    first_cell: int = 0
+
+
+_NO_FEED = Feed(np.empty(0, SLAB), np.empty(0, np.int32))
 
 
 class Playback:
@@ -106,15 +151,15 @@ class Playback:
     """
 
     def __init__(self, player: Player, cells: int, arrays: Mapping[Hashable, NDArray[Any]]) -> None:
-        self._player, self._cells, given = player, cells, len(player.rows)
+        self._player, self.cells, given = player, cells, len(player.rows)
         self._held: dict[int, NDArray[Any]] = {}
-        self._places = np.zeros((given + player.strip_count, 3), np.int64)
-        self._records = np.zeros(given, np.int64)  # that each array has; 1 serves any number
-        memory = np.empty(player.strip_count * _STRIP_BYTES + _CACHE_LINE, np.uint8)
-        self._memory = memory = memory[-memory.ctypes.data % _CACHE_LINE :]
-        self._places[given:, 0] = memory.ctypes.data + _STRIP_BYTES * np.arange(player.strip_count)
+        self._places = np.zeros((given + player.strip_count, 4), np.int64)
+        self._records = np.zeros(given, np.int64)  # that each array serves
+        self._strips = strips = _aligned_memory((player.strip_count, _STRIP_BYTES), np.dtype(np.uint8))
+        self._places[given:, 0] = strips.ctypes.data + _STRIP_BYTES * np.arange(player.strip_count)
         for strip, value in player.constants.items():
-            memory[strip * _STRIP_BYTES :][:_STRIP_BYTES].view(value.dtype)[:CELLS_PER_STRIP] = value.constant
+            strips[strip].view(value.dtype)[:CELLS_PER_STRIP] = value.constant
+        self._stretch, self._streamed = max(cells, 1), np.empty((0, 0, 0), player.real)
         self.take(arrays)
 
     def take(self, arrays: Mapping[Hashable, NDArray[Any]]) -> None:
@@ -122,15 +167,34 @@ class Playback:
         for key, array in arrays.items():
             if found := rows.get(key):
                 row, dtype = found
-                self._places[row] = _place(array, dtype, self._cells)
-                self._held[row], self._records[row] = array, len(array)
+                self._places[row] = *_place(array, dtype, self.cells), 0
+                self._held[row], self._records[row] = array, len(array) if len(array) != 1 else _ANY_NUMBER
 
-    def __call__(self, arrays: Mapping[Hashable, NDArray[Any]], records: int) -> None:
-        self.take(arrays)
-        if not ((self._records == 1) | (self._records == records)).all():
-            raise ValueError(f"a tape lacks an array, or has one that is not for {records} records")
-        player, shape = self._player, np.array([records, self._cells, CELLS_PER_STRIP], np.int64)
-        _play(player.table, player.slots, self._places, np.empty_like(player.slots), player.coefficients, shape)
+    def stream(self, keys: Sequence[Hashable], records: int) -> None:
+        """These arrays will come from a `Feed`, whose variables are numbered in this order."""
+        real, rows = self._player.real, [self._player.rows[key][0] for key in keys]
+        most = max(BYTES_PER_STRETCH // (real.itemsize * records * len(keys)), LEAST_CELLS_PER_STRETCH)
+        self._stretch = math.ceil(self.cells / math.ceil(self.cells / most) / CELLS_PER_STRIP) * CELLS_PER_STRIP
+        width = min(self._stretch, self.cells) + _PADDING // real.itemsize
+        self._streamed = memory = _aligned_memory((len(keys), records, width), real)
+        self._places[rows, 0] = memory.ctypes.data + memory.strides[0] * np.arange(len(keys))
+        self._places[rows, 1:], self._records[rows] = (memory.strides[1], real.itemsize, real.itemsize), records
+
+    def __call__(self, records: range, feed: Feed | None = None) -> int:
+        """Gives ALL_READ, or else the slab that could not be read. Without a feed, the streamed arrays are NaN."""
+        if feed is None:
+            feed = _NO_FEED
+            self._streamed.fill(np.nan)
+        elif feed.slabs["record"].max() >= self._streamed.shape[1] or feed.slabs["variable"].max() >= len(
+            self._streamed
+        ):
+            raise ValueError("a feed has slabs that a tape has no room for")
+        if records.stop > self._records.min(initial=_ANY_NUMBER):
+            raise ValueError(f"a tape lacks an array, or has one that is not for {records.stop} records")
+        player = self._player
+        tape = player.table, player.slots, player.coefficients, self._places
+        shape = np.array([records.start, records.stop, self.cells, self._stretch, feed.first_cell], np.int64)
+        return int(_play(*tape, shape, feed.slabs, feed.descriptors, self._streamed))
 
 
 def _place(array: NDArray[Any], dtype: np.dtype[Any], cells: int) -> tuple[int, int, int]:

@@ -51,11 +51,6 @@ def is_too_large(status: float, volume: float, surface_area: float, largest: flo
 
 
 @formula
-def looks_mislabelled(relative_humidity: float, temperature: float, surface_area: float) -> float:
-    return (relative_humidity > 2.0) | (temperature < 100.0) | (surface_area > 10.0)
-
-
-@formula
 def _part_status(status: float, k: float, clno2_yield: float) -> float:
     return MISSING if (k != k) | ((k > 0.0) & (clno2_yield != clno2_yield)) else status
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gammagrid.engine.recipes import Array, Window, work_out
+from gammagrid.engine.reading import work_out
+from gammagrid.engine.recipes import Array, Window
 from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.timeline import Record

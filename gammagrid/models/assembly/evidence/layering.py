@@ -12,8 +12,9 @@ from gammagrid.errors import InputError
 from gammagrid.files.netcdf import NetCDFFile
 from gammagrid.models.assembly.evidence.comparing import differences
 from gammagrid.models.assembly.evidence.history import cell_methods
+from gammagrid.models.assembly.placement import Placement
 from gammagrid.models.assembly.timeline import Record
-from gammagrid.models.assembly.variables import Placement, Variables
+from gammagrid.models.assembly.variables import Variables
 
 Series = tuple[NetCDFFile, ...]
 
