@@ -67,6 +67,10 @@ def advise(back_edge: Any, accesses: Sequence[Any]) -> None:
     node = ir.MDValue(module, [], name=str(len(module.metadata)))
     node.operands = (node, *nodes)
     back_edge.set_metadata("llvm.loop", node)
+    # The constants that find no register are kept on the stack as whole vectors. Left alone, in three processes of
+    # four each of those lies across two lines of the cache.
+    back_edge.function.attributes.add("noinline")
+    back_edge.function.attributes.alignstack = 64
 
 
 def _coefficient(context: Any, builder: ir.IRBuilder, value: ir.Value, number: Any) -> ir.Value:
