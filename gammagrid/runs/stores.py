@@ -14,6 +14,7 @@ from xarray.backends import NetCDF4DataStore
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from gammagrid.engine.recipes import Array
+from gammagrid.files.reserving import reserve
 from gammagrid.outputs import UNFINISHED
 from gammagrid.results.graphs import Arranger
 from gammagrid.results.job import Job
@@ -99,6 +100,7 @@ class NetCDFStore(Store):
         with NetCDF4DataStore.open(os.fspath(path), "w", lock=NETCDF4_PYTHON_LOCK, autoclose=False) as store:
             store.ds.set_fill_off()  # or every byte is written twice
             _unfinished(template).dump_to_store(store, writer=_CoordinatesOnly())
+        reserve(path, sum(each.nbytes for each in template.data_vars.values()))
 
     def write(self, variables: Mapping[str, Array], place: Mapping[str, slice]) -> None:
         for name, values in variables.items():
