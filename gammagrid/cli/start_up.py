@@ -3,11 +3,25 @@
 import contextlib
 import gc
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 # Where these are installed, dask and Numba load them for sparse arrays, Fourier transforms and notebooks.
 # SciPy in turn loads charset_normalizer.
 _UNUSED = ("scipy", "jinja2")
+
+
+def _load_dask_arrays() -> None:
+    """Without the docstrings that dask copies from NumPy, which are most of the time that it takes."""
+    import dask.utils
+
+    def undocumented(*_: object, **__: object) -> Callable[[object], object]:
+        return lambda function: function
+
+    documented, dask.utils.derived_from = dask.utils.derived_from, undocumented
+    try:
+        import dask.array
+    finally:
+        dask.utils.derived_from = documented
 
 
 @contextlib.contextmanager
@@ -20,6 +34,7 @@ def quick_imports() -> Iterator[None]:
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     gc.disable()
     try:
+        _load_dask_arrays()
         yield
     finally:
         for name in hidden:
