@@ -3,9 +3,8 @@
 import numpy as np
 
 from gammagrid_kernels.built_in import SCHEMES
-from gammagrid_kernels.loops.cell_program import plan
-from gammagrid_kernels.loops.compiling import loop_for
-from gammagrid_kernels.loops.lowering import Loop
+from gammagrid_kernels.loops.cell_program import Loop, plan
+from gammagrid_kernels.loops.routines import loop_for
 
 
 def synthetic_cells(count):

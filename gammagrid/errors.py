@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import os
 import sys
 import warnings
 from collections.abc import Collection, Iterable
@@ -41,7 +42,8 @@ def warn(message: str) -> None:
 
 def require_compiler() -> None:
     """The formulas exist only as compiled code."""
-    if (numba := sys.modules.get("numba")) and numba.config.DISABLE_JIT:
+    numba = sys.modules.get("numba")
+    if numba.config.DISABLE_JIT if numba else os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("0", ""):
         raise InputError("NUMBA_DISABLE_JIT is set, and gammagrid cannot compute without Numba's compiler. Unset it.")
 
 

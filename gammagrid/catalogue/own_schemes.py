@@ -5,12 +5,12 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numba
 import numpy as np
 
+from gammagrid.engine.given_values import is_number
 from gammagrid.errors import InputError, unknown
 from gammagrid_kernels.fields import FIELDS
 from gammagrid_kernels.formula import Formula
@@ -34,10 +34,6 @@ _EVERYDAY = {
     "volume_to_area": (1e-8, 1e-6),
     **dict.fromkeys(("water_molarity", "nitrate_molarity", "chloride_molarity"), (0.1, 55.0)),
 }
-
-
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def own_scheme(name: str, function: Callable[..., float], reference: str, valid_range: Any) -> Scheme:

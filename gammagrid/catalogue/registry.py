@@ -6,7 +6,7 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
-from gammagrid.catalogue.own_schemes import is_number, own_scheme
+from gammagrid.engine.given_values import is_number
 from gammagrid.errors import InputError, require_compiler, unknown, warn
 from gammagrid_kernels.built_in import BUILT_IN, SCHEMES
 from gammagrid_kernels.fields import FIELDS
@@ -132,6 +132,8 @@ def register_scheme(
     >>> gg.gamma("humid", relative_humidity=0.5)
     0.015
     """
+    from gammagrid.catalogue.own_schemes import own_scheme  # which loads Numba
+
     require_compiler()
     _check_name(name)
     SCHEMES[name] = own_scheme(name, function, reference, {} if valid_range is None else valid_range)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gammagrid.catalogue.own_schemes import is_number
 from gammagrid.catalogue.registry import SchemeLike, scheme_named
 from gammagrid.catalogue.yields import with_yield
+from gammagrid.engine.given_values import is_number
 from gammagrid.errors import InputError, require_known
 from gammagrid_kernels.fields import AVOGADRO, FIELDS, MOLAR_MASSES
 from gammagrid_kernels.hosts.diffusion import with_diffusion

@@ -1,7 +1,9 @@
 """The boundary between a caller's values and the kernels: kinds, units, precision and mislabelling."""
 
+import math
 import sys
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,10 @@ _UNITS = {name: field.unit for name, field in EVERY_FIELD.items()} | {
 def is_instance(value: object, module: str, kind: str) -> bool:
     """`isinstance` that never imports the module: if it is not loaded, the value is not one of its kinds."""
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], kind))
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def in_kernel_units(name: str, value: Any) -> Any:

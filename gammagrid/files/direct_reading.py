@@ -16,7 +16,16 @@ import numpy as np
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from gammagrid.engine.recipes import Array
-from gammagrid_kernels.loops.slabs import ALL_READ, CUT_SHORT, SMALLEST_FILL, Box, read_slabs, slab_table, unshuffle
+from gammagrid_kernels.loops.slabs import (
+    ALL_READ,
+    CUT_SHORT,
+    SMALLEST_FILL,
+    Box,
+    raw_memory,
+    read_slabs,
+    slab_table,
+    unshuffle,
+)
 
 OPEN_FILES = 16
 CAN_READ_CLASSIC = hasattr(os, "pread") and np.little_endian
@@ -55,7 +64,7 @@ def read_classic(opening: Opening, place: Sequence[int], shape: Sequence[int], k
     box = Box(dtype.itemsize, steps[-3], steps[-2], counts[-2] * counts[-1], counts[-1])
     slabs = slab_table(box, starts, record=np.arange(len(starts)))
     out, descriptor = np.empty((1, len(starts), math.prod(counts[outer:])), dtype), descriptor_of(opening)
-    if read_slabs(slabs, np.array([descriptor.number], np.int32), out) != ALL_READ:
+    if read_slabs(slabs, np.array([descriptor.number], np.int32), raw_memory(), out) != ALL_READ:
         raise OSError(CUT_SHORT)
     return out.reshape(counts)
 

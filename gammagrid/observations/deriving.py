@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from gammagrid.catalogue.gamma_and_rate import rate
-from gammagrid.catalogue.own_schemes import is_number
 from gammagrid.defaults import HO2_REACTIVITY
+from gammagrid.engine.given_values import is_number
 from gammagrid.engine.recipes import Array
 from gammagrid.errors import InputError, unknown, warn
 from gammagrid.extras import require

@@ -14,8 +14,7 @@ from gammagrid_kernels.equations import Equations
 from gammagrid_kernels.fields import EVERY_FIELD, SHARED_AMONG_BINS, bin_share, on_surface
 from gammagrid_kernels.hosts.records import Surface
 from gammagrid_kernels.loops import surface_sums as sums
-from gammagrid_kernels.loops.cell_program import COMPUTED, EXTRAPOLATED, STATUSES, plan, plan_equations
-from gammagrid_kernels.loops.lowering import COUNTER
+from gammagrid_kernels.loops.cell_program import COMPUTED, COUNTER, EXTRAPOLATED, STATUSES, plan, plan_equations
 from gammagrid_kernels.loops.tape import Tape, Value
 from gammagrid_kernels.physics.phases import ICE
 

@@ -20,8 +20,14 @@ from gammagrid.results.slots import Carried, Counted, Given, Output, OverLayers
 from gammagrid_kernels.elementary import product
 from gammagrid_kernels.loops import running_sums as sums
 from gammagrid_kernels.loops import surface_sums
-from gammagrid_kernels.loops.cell_program import CHECKED_FOR_UNITS, COMPUTED, MISSING, NO_PHASE, looks_mislabelled
-from gammagrid_kernels.loops.lowering import COUNTER
+from gammagrid_kernels.loops.cell_program import (
+    CHECKED_FOR_UNITS,
+    COMPUTED,
+    COUNTER,
+    MISSING,
+    NO_PHASE,
+    looks_mislabelled,
+)
 from gammagrid_kernels.loops.player import Player
 from gammagrid_kernels.loops.tape import Tape, Value
 from gammagrid_kernels.physics.phases import PHASES

@@ -21,8 +21,7 @@ from gammagrid.results.night.nights import Clock, Steps
 from gammagrid.results.pieces import Piece
 from gammagrid.results.slots import Counted, Given, Output
 from gammagrid.results.stages import Plan, Stages
-from gammagrid_kernels.loops.cell_program import CHECKED_FOR_UNITS
-from gammagrid_kernels.loops.lowering import COUNTER
+from gammagrid_kernels.loops.cell_program import CHECKED_FOR_UNITS, COUNTER
 from gammagrid_kernels.loops.player import Feed, Playback
 
 Slots = dict[Hashable, Array]

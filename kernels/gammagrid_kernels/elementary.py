@@ -3,14 +3,13 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
-from gammagrid_kernels.formula import formula
+from gammagrid_kernels.formula import formula, intrinsic
 
 # ln 2 in two parts; the first has so few bits that its product with any exponent is exact.
 LN2_HIGH = 355.0 / 512.0
@@ -27,7 +26,7 @@ def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[[float], float]
 
         return value(value), lower
 
-    return cast(Callable[[float], float], intrinsic(typed))
+    return intrinsic(typed)
 
 
 def _emit_multiply_add(builder: Any, operands: Sequence[Any]) -> Any:

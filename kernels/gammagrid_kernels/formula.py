@@ -1,55 +1,46 @@
-"""The `formula` decorator: one scalar function serves single and double precision."""
+"""The `formula` decorator: one scalar function serves single and double precision.
+
+Nothing here loads Numba until something has to be compiled, which a run whose loops are cached never needs.
+"""
 
 import functools
 import inspect
 from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import Any, TypeVar, cast
-
-import numba
-import numpy as np
-from numba.core import ir, types
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.untyped_passes import IRProcessing
+from typing import Any, Literal, TypeVar, cast
 
 Formula = Callable[..., float]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fastmath: missing cells are NaN, and a loop's vector body and scalar tail must round alike.
-# NumPy's error model removes the division check, which would stop vectorisation.
-OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
+class _Deferred:
+    """Stands for what Numba makes of a function, in Python and in compiled code alike."""
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class _NarrowConstants(FunctionPass):  # type: ignore[misc]
-    """Give float constants the precision of the arguments, as NumPy 2 does.
+    def __init__(self, function: Callable[..., Any], making: Literal["as_formula", "as_inner", "as_intrinsic"]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._making = function, making
 
-    Numba alone would promote `2.0 * x` to float64 and so halve the width of the vectors.
-    """
+    @functools.cached_property
+    def _made(self) -> Any:
+        from gammagrid_kernels import pipeline
 
-    _name = "gammagrid_narrow_constants"
+        return getattr(pipeline, self._making)(self.py_func)
 
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks any object that it does not know for this."""
+        from gammagrid_kernels import pipeline
 
-    def run_pass(self, state: Any) -> bool:
-        if types.float32 not in state.args or types.float64 in state.args:
-            return False
-        for block in state.func_ir.blocks.values():
-            for statement in block.find_insts(ir.Assign):
-                node = statement.value
-                if isinstance(node, ir.Const | ir.Global | ir.FreeVar) and isinstance(node.value, float):
-                    statement.value = ir.Const(np.float32(node.value), node.loc)
-        return True
+        return pipeline.type_of(self._made)
 
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._made(*arguments, **named)
 
-class _Compiler(CompilerBase):  # type: ignore[misc]
-    def define_pipelines(self) -> list[Any]:
-        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.add_pass_after(_NarrowConstants, IRProcessing)
-        pipeline.finalize()
-        return [pipeline]
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._making != "as_formula":
+            return _Deferred, (self.py_func, self._making)
+        # By name, since plans are looked up by the very objects that they hold.
+        return resolve_name, (f"{self.py_func.__module__}:{self.py_func.__qualname__}",)
 
 
 def formula(function: Function) -> Function:
@@ -57,10 +48,17 @@ def formula(function: Function) -> Function:
 
     To keep float32 in float32, write `2.0` and not `2`, and name constants directly (`PI`, not `math.pi`).
     """
-    compiled = numba.njit(pipeline_class=_Compiler, forceinline=True, **OPTIONS)(function)
-    # By name, since Numba's own pickle would lose our pipeline.
-    compiled.__reduce_ex__ = lambda protocol: (resolve_name, (f"{function.__module__}:{function.__qualname__}",))
-    return cast(Function, compiled)
+    return cast(Function, _Deferred(function, "as_formula"))
+
+
+def inner(function: Function) -> Function:
+    """A function for those of `on_first_use` to call."""
+    return cast(Function, _Deferred(function, "as_inner"))
+
+
+def intrinsic(typed: Callable[..., Any]) -> Callable[..., Any]:
+    """As Numba's own: `typed` gives a signature and a function that writes the LLVM code."""
+    return _Deferred(typed, "as_intrinsic")
 
 
 @functools.cache

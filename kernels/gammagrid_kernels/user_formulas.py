@@ -5,7 +5,8 @@ from typing import Any
 
 import numba
 
-from gammagrid_kernels.formula import OPTIONS, formula
+from gammagrid_kernels.formula import formula
+from gammagrid_kernels.pipeline import OPTIONS
 
 
 def double_formula(function: Callable[..., float]) -> Any:

@@ -8,7 +8,8 @@ import xarray as xr
 
 import gammagrid as gg
 from gammagrid.files.netcdf import NetCDFFile
-from synthetic import by_time, solution, write_cmaq
+from gammagrid_kernels.elementary import exp, sqrt
+from synthetic import by_layer, by_time, solution, write_cmaq
 
 PLUGIN = '''
 import gammagrid as gg
@@ -169,6 +170,20 @@ def test_a_users_function_means_what_it_does_in_python():
     gg.register_scheme("table", lambda relative_humidity: table[int(10 * relative_humidity)])
     with pytest.raises(gg.InputError, match=r"table failed in a cell.*IndexError"):
         gg.gamma("table", relative_humidity=0.9)
+
+
+@pytest.mark.filterwarnings("ignore::gammagrid.errors.InputWarning")
+def test_a_users_scheme_can_call_our_formulas_and_its_error_in_a_run_is_its_own(tmp_path):
+    def bounded(temperature):
+        if temperature > 285.0:
+            raise ValueError("too warm")
+        return 0.01 * sqrt(exp(temperature / 280.0))
+
+    gg.register_scheme("bounded", bounded)
+    state = gg.open_model(write_cmaq(tmp_path, None, {"TA": by_layer(280.0, 280.0, 290.0)}))
+    np.testing.assert_allclose(gg.uptake(gg.select(state, layers=1), "bounded").gamma, 0.01 * math.exp(0.5), rtol=1e-6)
+    with pytest.raises(gg.InputError, match=r"bounded failed in a cell \(ValueError: too warm"):
+        gg.uptake(state, "bounded").compute()
 
 
 @pytest.mark.parametrize("limits", [[1, 2], {"temperature": (300, 260)}, {"relative_humidity": (10, 90)}])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gammagrid_kernels.elementary import exp, larger
-from gammagrid_kernels.loops.lowering import COUNTER
+from gammagrid_kernels.loops.cell_program import COUNTER
 from gammagrid_kernels.loops.player import CELLS_PER_STRIP, Player
 from gammagrid_kernels.loops.tape import Tape
 

@@ -9,12 +9,13 @@ import pytest
 
 import gammagrid as gg
 from gammagrid.axes import cell_geometry
+from model_runs import cmaq_files
 
 RUN_AND_LIST = """
 import sys
 from gammagrid.cli import main
 status = main(["run", *sys.argv[1:], "--layers", "1", "--overwrite"])
-print("loaded:", *(name for name in ("scipy", "jinja2", "charset_normalizer") if name in sys.modules))
+print("loaded:", *(name for name in ("numba", "scipy", "jinja2", "charset_normalizer") if name in sys.modules))
 import scipy.linalg
 sys.exit(status)
 """
@@ -23,8 +24,20 @@ sys.exit(status)
 def test_a_plain_run_leaves_unused_libraries_unloaded_but_importable(demo, tmp_path):
     files = sorted(demo.glob("*_synthetic.nc"))
     command = [sys.executable, "-c", RUN_AND_LIST, *files, "-o", tmp_path / "out.nc"]
-    subprocess.check_output(command)  # Numba loads SciPy when it has to compile
+    subprocess.check_output(command)  # Numba is needed to compile, and loads SciPy
     assert subprocess.check_output(command, text=True).splitlines()[-1] == "loaded:"
+
+
+@pytest.mark.parametrize("options", [["--scheme", "all", "--mean"], ["--as-model", "--height", "0:100"]])
+@pytest.mark.parametrize("model", ["cmaq", "geoschem"])
+def test_every_loop_of_a_real_run_is_loaded_without_numba(shared, tmp_path, model, options):
+    files = cmaq_files(shared, "cmaq55-full", "CONC", "METCRO3D")
+    if model == "geoschem":
+        files = sorted(shared.glob("data/runs/geoschem147/GEOSChem.Inst*_0200z.nc4"))
+    script = "import sys; from gammagrid.cli import main; print(main(sys.argv[1:]), 'numba' in sys.modules)"
+    command = [sys.executable, "-c", script, "run", *files, *options, "-o", tmp_path / "out.nc", "--overwrite"]
+    subprocess.run(command, capture_output=True, check=True)
+    assert subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1] == "0 False"
 
 
 @pytest.mark.parametrize("cells", [1, 700, 3300])

@@ -6,7 +6,7 @@ from gammagrid.results.cell_outputs import Cells, Number
 from gammagrid.results.slots import Carried, Counted, Given, Output
 from gammagrid_kernels.elementary import product
 from gammagrid_kernels.hosts import response
-from gammagrid_kernels.loops.lowering import COUNTER
+from gammagrid_kernels.loops.cell_program import COUNTER
 from gammagrid_kernels.loops.running_sums import filled
 from gammagrid_kernels.loops.tape import Tape, Value
 

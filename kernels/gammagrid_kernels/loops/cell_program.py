@@ -3,6 +3,9 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from gammagrid_kernels.elementary import larger, multiply_add, smaller, unsigned_max
 from gammagrid_kernels.equations import Equations
@@ -16,6 +19,9 @@ COMPUTED, EXTRAPOLATED, EMPTY, MISSING, MASKED = 0.0, 1.0, 2.0, 3.0, 4.0
 CODED = ("phase", "status")
 NO_PHASE = -1.0
 NAN = math.nan
+# An output of this type is no array but one number, to which the cells where the output is not 0 are added.
+COUNTER = np.dtype(np.int64)
+FAILED = -(2**62)  # what a loop gives if a formula has raised an error
 # The arguments of `looks_mislabelled`, each with a value that raises no suspicion.
 CHECKED_FOR_UNITS = {"relative_humidity": 0.0, "temperature": NAN, "surface_area": 0.0}
 MISLABELLED = "cell.mislabelled"  # an output that counts the cells which look so
@@ -47,6 +53,16 @@ class Program:
     def is_foreign(self) -> bool:
         """Whether a user wrote one of its formulas. Its coefficients are then float64 in any loop."""
         return not all(step.function.__module__.startswith(("gammagrid_kernels.", "gammagrid.")) for step in self.steps)
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A program that computes in `real`, on arrays of these types. An output may be one of the inputs."""
+
+    program: Program
+    real: np.dtype[Any]
+    inputs: tuple[np.dtype[Any], ...]
+    outputs: tuple[np.dtype[Any], ...]
 
 
 @formula

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gammagrid_kernels.fields import GIVEN
 from gammagrid_kernels.formula import Formula
-from gammagrid_kernels.loops.cell_program import CODED, MISLABELLED, Program, plan, plan_formula
-from gammagrid_kernels.loops.compiling import loop_for
-from gammagrid_kernels.loops.lowering import COUNTER, Loop
+from gammagrid_kernels.loops.cell_program import CODED, COUNTER, MISLABELLED, Loop, Program, plan, plan_formula
+from gammagrid_kernels.loops.routines import loop_for
 from gammagrid_kernels.scheme import Scheme
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gammagrid_kernels.loops.compiling import on_first_use
+from gammagrid_kernels.loops.routines import on_first_use
 
 _REMAINDER_BITS, _COUNT_BITS = 14, 24
 _FIRST_BIN = (127 - 48) << (23 - _REMAINDER_BITS)
@@ -22,13 +22,12 @@ _STRIP = 1024
 
 
 @partial(on_first_use, sums_in_any_order=True)
-def _count(values: Any, weights: Any, skipped: Any, words: Any) -> tuple[float, float]:
-    """Gives the sums of a `Histogram`. The last word takes what is not counted."""
-    places, steps = np.empty(_STRIP, np.uint32), np.empty(_STRIP, np.int64)
-    done, total, weight_total = 0, 0.0, 0.0
-    while done < values.size:
-        first = (skipped + done) % weights.size
-        strip = values[done : done + min(_STRIP, weights.size - first)]
+def _count(values: Any, weights: Any, limits: Any, words: Any, sums: Any, places: Any, steps: Any) -> int:
+    """Of the values within `limits`. The last word takes what is not counted. The last two arrays are scratch."""
+    (done, end), total, weight_total = limits, 0.0, 0.0
+    while done < end:
+        first = done % weights.size
+        strip = values[done : min(done + min(_STRIP, weights.size - first), end)]
         own = weights[first : first + strip.size]
         # This loop takes whole vectors, which the next cannot.
         for index in range(strip.size):
@@ -42,7 +41,9 @@ def _count(values: Any, weights: Any, skipped: Any, words: Any) -> tuple[float, 
         for index in range(strip.size):
             words[places[index]] += steps[index]
         done += strip.size
-    return total, weight_total
+    sums[0] += total
+    sums[1] += weight_total
+    return 0
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ def histogram(values: NDArray[Any], weights: NDArray[Any]) -> Histogram:
     sums, bins, found = np.zeros(2), [], []
     for start in range(0, max(values.size, 1), MOST_VALUES_AT_ONCE):
         words = np.zeros(BINS + 1, np.int64)
-        sums += _count(values[start : start + MOST_VALUES_AT_ONCE], weights, np.int64(start), words)
+        limits = np.array([start, min(start + MOST_VALUES_AT_ONCE, values.size)], np.int64)
+        _count(values, weights, limits, words, sums, np.empty(_STRIP, np.uint32), np.empty(_STRIP, np.int64))
         bins.append(np.flatnonzero(words[:BINS] != 0))
         found.append(words[bins[-1]])
     counts, remainders = np.divmod(np.concatenate(found), _ONE)

@@ -1,30 +1,16 @@
 """Turn a cell's program into an LLVM loop: loads, inlined formulas, stores."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 
-from gammagrid_kernels.loops.cell_program import Program, Step
+from gammagrid_kernels.loops.cell_program import Loop, Step
 
-# An output of this type is no array but one number, to which the cells where the output is not 0 are added.
-COUNTER = np.dtype(np.int64)
+Lowering = Callable[[Any, Any, Any, Any], Any]  # writes LLVM code, from a context, a builder, a signature and arguments
 _ADDRESS, _COUNT = ir.IntType(64), ir.IntType(32)
-
-
-@dataclass(frozen=True)
-class Loop:
-    """A program that computes in `real`, on arrays of these types. An output may be one of the inputs."""
-
-    program: Program
-    real: np.dtype[Any]
-    inputs: tuple[np.dtype[Any], ...]
-    outputs: tuple[np.dtype[Any], ...]
 
 
 def _call(context: Any, builder: Any, step: Step, real: Any, values: dict[str, Any]) -> Any:
@@ -81,24 +67,24 @@ def _coefficient(context: Any, builder: ir.IRBuilder, value: ir.Value, number: A
     return builder.call(fence, [rounded])
 
 
-def _entry(builder: Any, table: Any, kind: Any, index: int) -> Any:
+def entry_of(builder: Any, table: Any, kind: Any, index: int) -> Any:
     return builder.load(cgutils.gep_inbounds(builder, builder.inttoptr(table, kind.as_pointer()), index))
 
 
-def loop_over_cells(loop: Loop) -> Any:
-    """An intrinsic `(count, arrays, coefficients)`. The last two point to tables of addresses and of float64."""
+def loop_over_cells(loop: Loop) -> Lowering:
+    """For `(count, arrays, coefficients)`. The last two point to tables of addresses and of float64."""
     program, real = loop.program, numba.from_dtype(loop.real)
     kinds = [numba.from_dtype(each) for each in (*loop.inputs, *loop.outputs)]
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         count, arrays, coefficients = arguments
         pointers = [
-            builder.inttoptr(_entry(builder, arrays, _ADDRESS, index), context.get_data_type(kind).as_pointer())
+            builder.inttoptr(entry_of(builder, arrays, _ADDRESS, index), context.get_data_type(kind).as_pointer())
             for index, kind in enumerate(kinds)
         ]
         number = types.float64 if program.is_foreign else real
         values = {
-            name: _coefficient(context, builder, _entry(builder, coefficients, ir.DoubleType(), index), number)
+            name: _coefficient(context, builder, entry_of(builder, coefficients, ir.DoubleType(), index), number)
             for index, name in enumerate(program.coefficients)
         }
         sources = list(zip(program.inputs, kinds, pointers, strict=False))
@@ -128,7 +114,4 @@ def loop_over_cells(loop: Loop) -> Any:
                 )
         return _ADDRESS(0)
 
-    def typed(typing_context: Any, count: Any, arrays: Any, coefficients: Any) -> Any:
-        return types.int64(count, arrays, coefficients), lower
-
-    return intrinsic(typed)
+    return lower

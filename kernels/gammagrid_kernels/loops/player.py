@@ -4,16 +4,15 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from llvmlite import ir
 from numpy.typing import NDArray
 
-from gammagrid_kernels.loops.compiling import LOOP_SIGNATURE, address_of, inner, on_first_use
-from gammagrid_kernels.loops.lowering import COUNTER
+from gammagrid_kernels.formula import inner, intrinsic
+from gammagrid_kernels.loops.cell_program import COUNTER, FAILED
+from gammagrid_kernels.loops.routines import loop_for, on_first_use
 from gammagrid_kernels.loops.slabs import ALL_READ, SLAB, raw_memory, read_stretch
 from gammagrid_kernels.loops.tape import Operation, Tape, Value
 
@@ -31,50 +30,57 @@ _ANY_NUMBER = 2**62
 
 def _typed_call(typing_context: Any, address: Any, count: Any, arrays: Any, coefficients: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        convention, kinds = context.call_conv, LOOP_SIGNATURE.args
-        function = builder.inttoptr(operands[0], convention.get_function_type(types.int64, kinds).as_pointer())
-        status, result = convention.call_function(builder, function, types.int64, kinds, operands[1:])
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
-        return result
+        entry = ir.FunctionType(operands[0].type, [operands[0].type] * 3)
+        return builder.call(builder.inttoptr(operands[0], entry.as_pointer()), operands[1:])
 
-    return types.int64(types.int64, *LOOP_SIGNATURE.args), lower
+    return address(address, address, address, address), lower
 
 
 _call = intrinsic(_typed_call)
 
 
 @inner
-def _play_strip(tape: Any, places: Any, record: Any, cell: Any, count: Any, stretch_start: Any) -> None:
-    """An operation is the address of its loop, where its slots begin and end, and where its coefficients begin.
+def _play_strip(tape: Any, places: Any, record: Any, cell: Any, count: Any, stretch_start: Any) -> int:
+    """Gives the operation that has failed, or -1.
 
+    An operation is the address of its loop, where its slots begin and end, and the address of its coefficients.
     A slot is a row of `places`: an address, the bytes from one record and from one cell to the next, and the latter
     again if the array holds only the present stretch.
     """
-    operations, slots, coefficients, pointers = tape
-    for address, first, last, numbers in operations:
+    operations, slots, pointers = tape
+    for number in range(len(operations)):
+        address, first, last, coefficients = operations[number]
         for index in range(first, last):
             slot = slots[index]
             within = record * places[slot, 1] + cell * places[slot, 2] - stretch_start * places[slot, 3]
             pointers[index - first] = places[slot, 0] + within
-        _call(address, count, pointers.ctypes.data, coefficients.ctypes.data + 8 * numbers)
+        if _call(address, count, pointers.ctypes.data, coefficients) == FAILED:
+            return number
+    return -1
 
 
 @on_first_use
 def _play(
-    operations: Any, slots: Any, coefficients: Any, places: Any, shape: Any, slabs: Any, descriptors: Any, memory: Any
-) -> int:
-    """Reads a stretch of cells and plays its strips, in turn. Gives what `read_stretch` does."""
-    first_record, end_record, cells, stretch, first_in_file = shape
-    tape, raw = (operations, slots, coefficients, np.empty_like(slots)), raw_memory()
+    operations: Any, slots: Any, pointers: Any, places: Any, extent: Any,
+    slabs: Any, descriptors: Any, raw: Any, memory: Any, failure: Any,
+) -> int:  # fmt: skip
+    """Reads a stretch of cells and plays its strips, in turn. Gives what `read_stretch` does.
+
+    If a loop fails, the play ends, with its operation and its number of cells in `failure`.
+    """
+    first_record, end_record, cells, stretch, first_in_file = extent
     for start in range(0, cells, stretch):
         end = min(start + stretch, cells)
-        failed = read_stretch(slabs, descriptors, first_in_file + start, end - start, raw, memory)
-        if failed != ALL_READ:
-            return failed
+        unread = read_stretch(slabs, descriptors, first_in_file + start, end - start, raw, memory)
+        if unread != ALL_READ:
+            return unread
         for cell in range(start, end, CELLS_PER_STRIP):
+            count = min(CELLS_PER_STRIP, end - cell)
             for record in range(first_record, end_record):
-                _play_strip(tape, places, record, cell, min(CELLS_PER_STRIP, end - cell), start)
+                failed = _play_strip((operations, slots, pointers), places, record, cell, count, start)
+                if failed >= 0:
+                    failure[0], failure[1] = failed, count
+                    return ALL_READ
     return ALL_READ
 
 
@@ -113,7 +119,7 @@ class Player:
         rows = {value: row for row, value in enumerate(given)}
         rows |= {value: len(given) + strip for value, strip in strips.items()}
         self.slots = np.array([rows[value] for value in used], np.int64)
-        self.coefficients = np.array([number for each in self._operations for number in each.coefficients], float)
+        self._coefficients = np.array([number for each in self._operations for number in each.coefficients], float)
         self.constants = {strip: value for value, strip in strips.items() if value.constant is not None}
         self.strip_count = max(strips.values(), default=0) + 1
         self.dtypes: dict[Hashable, np.dtype[Any]] = {value.key: value.dtype for value in given}
@@ -124,9 +130,14 @@ class Player:
         rows, slot, coefficient = [], 0, 0
         for each in self._operations:
             end = slot + len(each.inputs) + len(each.outputs)
-            rows.append((address_of(each.loop), slot, end, coefficient))
+            rows.append((loop_for(each.loop).address, slot, end, self._coefficients[coefficient:].ctypes.data))
             slot, coefficient = end, coefficient + len(each.coefficients)
         return np.array(rows, np.int64).reshape(-1, 4)
+
+    def fail_again(self, operation: int, cells: int, pointers: NDArray[np.int64]) -> NoReturn:
+        """Raises the error of a loop that has failed on these arrays."""
+        loop_for(self._operations[operation].loop)(cells, pointers.ctypes.data, int(self.table[operation, 3]))
+        raise RuntimeError("a loop has failed, but not when it was run again")
 
     def __call__(self, arrays: Mapping[Hashable, NDArray[Any]], records: int, cells: int) -> None:
         Playback(self, cells, arrays)(range(records))
@@ -160,6 +171,7 @@ class Playback:
         for strip, value in player.constants.items():
             strips[strip].view(value.dtype)[:CELLS_PER_STRIP] = value.constant
         self._stretch, self._streamed = max(cells, 1), np.empty((0, 0, 0), player.real)
+        self._pointers, self._raw = np.empty_like(player.slots), raw_memory()
         self.take(arrays)
 
     def take(self, arrays: Mapping[Hashable, NDArray[Any]]) -> None:
@@ -191,10 +203,13 @@ class Playback:
             raise ValueError("a feed has slabs that a tape has no room for")
         if records.stop > self._records.min(initial=_ANY_NUMBER):
             raise ValueError(f"a tape lacks an array, or has one that is not for {records.stop} records")
-        player = self._player
-        tape = player.table, player.slots, player.coefficients, self._places
-        shape = np.array([records.start, records.stop, self.cells, self._stretch, feed.first_cell], np.int64)
-        return int(_play(*tape, shape, feed.slabs, feed.descriptors, self._streamed))
+        player, failure = self._player, np.zeros(2, np.int64)
+        tape = player.table, player.slots, self._pointers, self._places
+        extent = np.array([records.start, records.stop, self.cells, self._stretch, feed.first_cell], np.int64)
+        unread = _play(*tape, extent, feed.slabs, feed.descriptors, self._raw, self._streamed, failure)
+        if failure[1]:
+            player.fail_again(int(failure[0]), int(failure[1]), self._pointers)
+        return unread
 
 
 def _place(array: NDArray[Any], dtype: np.dtype[Any], cells: int) -> tuple[int, int, int]:

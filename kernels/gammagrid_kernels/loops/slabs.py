@@ -2,13 +2,12 @@
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
 from numpy.typing import ArrayLike, NDArray
 
-from gammagrid_kernels.loops.compiling import inner, on_first_use
+from gammagrid_kernels.formula import inner, intrinsic
+from gammagrid_kernels.loops.routines import on_first_use
 
 # No quantity that we read is this large, but the unlabelled fills are: the I/O API's -9.999e36 and
 # -9.0e36, GEOS-Chem's -1e31, and netCDF's own 9.97e36.
@@ -65,7 +64,15 @@ def _typed_swapped(typing_context: Any, value: Any) -> Any:
 _swapped = intrinsic(_typed_swapped)
 
 
-_pread = numba.types.ExternalFunction("pread", numba.int64(numba.int32, numba.int64, numba.int64, numba.int64))
+def _typed_pread(typing_context: Any, descriptor: Any, address: Any, size: Any, place: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        kind = ir.FunctionType(ir.IntType(64), [each.type for each in operands])
+        return builder.call(builder.module.declare_intrinsic("pread", fnty=kind), operands)
+
+    return size(descriptor, size, size, size), lower
+
+
+_pread = intrinsic(_typed_pread)
 
 
 @inner
@@ -121,9 +128,9 @@ def _read_slab(descriptor: Any, slab: Any, first_cell: Any, raw: Any, out: Any) 
     return True
 
 
-@inner
-def raw_memory() -> Any:
-    return np.empty(_BYTES_PER_READ, np.uint8)
+def raw_memory() -> NDArray[np.float64]:
+    """What `read_stretch` takes as `raw`."""
+    return np.empty(_BYTES_PER_READ // 8)
 
 
 @inner
@@ -135,22 +142,23 @@ def read_stretch(slabs: Any, descriptors: Any, first_cell: Any, cells: Any, raw:
         if slab.itemsize == 4:
             whole = _read_slab(descriptor, slab, first_cell, raw.view(np.float32), target)
         else:
-            whole = _read_slab(descriptor, slab, first_cell, raw.view(np.float64), target)
+            whole = _read_slab(descriptor, slab, first_cell, raw, target)
         if not whole:
             return number
     return ALL_READ
 
 
 @on_first_use
-def read_slabs(slabs: Any, descriptors: Any, out: Any) -> int:
-    return read_stretch(slabs, descriptors, 0, out.shape[2], raw_memory(), out)
+def read_slabs(slabs: Any, descriptors: Any, raw: Any, out: Any) -> int:
+    return read_stretch(slabs, descriptors, 0, out.shape[2], raw, out)
 
 
 @on_first_use
-def unshuffle(data: Any, numbers: Any) -> None:
+def unshuffle(data: Any, numbers: Any) -> int:
     """Bytes that were stored as all the lowest, then all the next and so on, back into their unsigned numbers."""
     numbers[:] = 0
     for byte in range(numbers.itemsize):
         part = data[byte * numbers.size : (byte + 1) * numbers.size]
         for index in range(part.size):
             numbers[index] |= np.uint64(part[index]) << np.uint64(8 * byte)
+    return 0

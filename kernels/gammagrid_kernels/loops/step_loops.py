@@ -1,6 +1,7 @@
 """Compile a host's program for flat NumPy arrays, or for the pointers of a C caller."""
 
 import functools
+import pickle
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +10,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from gammagrid_kernels.loops.compiling import compile_intrinsic, compile_once
+from gammagrid_kernels.loops.code_cache import name_of_program
+from gammagrid_kernels.loops.compiling import compiled
 from gammagrid_kernels.loops.step_lowering import Slot, run_blocks
 from gammagrid_kernels.loops.step_program import HostProgram
 
@@ -38,17 +39,7 @@ def _on_arrays(host: HostProgram, real: Any) -> Any:
         }
         return run_blocks(context, builder, host, real, count, slots, numbers | {"host.seconds": seconds})
 
-    def typed(typing_context: Any, arrays: Any, coefficients: Any, seconds: Any) -> Any:
-        return types.int64(arrays, coefficients, seconds), lower
-
-    return intrinsic(typed)
-
-
-def _build(host: HostProgram, dtype: np.dtype[Any], cache: bool) -> Any:
-    real = numba.from_dtype(dtype)
-    arrays = types.Tuple([_flat(types.boolean), *[_flat(real)] * len(host.arrays)])
-    signature = types.int64(arrays, _flat(types.float64), types.float64)
-    return compile_intrinsic(_on_arrays(host, real), signature, host.program, f"host {dtype.name}", cache)
+    return lower
 
 
 @functools.cache
@@ -57,9 +48,20 @@ def host_loop(host: HostProgram, dtype: np.dtype[Any]) -> Any:
 
     It is the bare entry point, without Numba's dispatch, so the caller answers for the arrays: flat, contiguous,
     of `dtype`, and each with every cell, or else one (an input) or none (an output that is not wanted).
+    Numba takes arrays apart more quickly than Python could, so this loop needs it, and is kept in its cache.
     """
-    (compiled,) = compile_once(_build, host, dtype, cache=not host.program.is_foreign).overloads.values()
-    return compiled.entry_point
+    real, name = numba.from_dtype(dtype), name_of_program(host.program, f"host {dtype.name}")
+    arrays = types.Tuple([_flat(types.boolean), *[_flat(real)] * len(host.arrays)])
+    build = functools.partial(
+        compiled, _on_arrays(host, real), types.int64(arrays, _flat(types.float64), types.float64)
+    )
+    try:
+        loop = build(name, cache=not host.program.is_foreign)
+    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
+        # No writable cache folder, a full disk or a damaged entry must cost time only.
+        loop = build(name, cache=False)
+    (result,) = loop.overloads.values()
+    return result.entry_point
 
 
 def pointer_loop(host: HostProgram, dtype: np.dtype[Any], coefficients: Mapping[str, float]) -> Any:
@@ -80,10 +82,6 @@ def pointer_loop(host: HostProgram, dtype: np.dtype[Any], coefficients: Mapping[
         numbers = {name: context.get_constant(types.float64, coefficients[name]) for name in host.program.coefficients}
         return run_blocks(context, builder, host, real, count, slots, numbers | {"host.seconds": seconds})
 
-    def typed(typing_context: Any, count: Any, pointers: Any, seconds: Any) -> Any:
-        return types.int64(count, pointers, seconds), lower
-
     signature = types.int64(types.int64, types.CPointer(types.voidptr), types.float64)
-    loop = compile_intrinsic(intrinsic(typed), signature, host.program, f"pointers {dtype.name}", cache=False)
-    (compiled,) = loop.overloads.values()
-    return compiled
+    (result,) = compiled(lower, signature, name_of_program(host.program, f"pointers {dtype.name}")).overloads.values()
+    return result

@@ -13,8 +13,7 @@ from numpy.typing import DTypeLike
 
 from gammagrid_kernels.equations import Equations
 from gammagrid_kernels.formula import Formula
-from gammagrid_kernels.loops.cell_program import Program, plan_equations, plan_formula
-from gammagrid_kernels.loops.lowering import Loop
+from gammagrid_kernels.loops.cell_program import Loop, Program, plan_equations, plan_formula
 from gammagrid_kernels.loops.running_sums import WEIGHTS, weighted_sum
 
 _FOUR_TERMS = plan_equations(Equations({"total": weighted_sum}, dict.fromkeys(WEIGHTS, 1.0)), ("total",))
