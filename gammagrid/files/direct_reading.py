@@ -77,14 +77,20 @@ def _hdf5(opening: Opening) -> tuple[Any, dict[str, Any]]:
 
 
 def _deflated_planes(opening: Opening, name: str) -> tuple[Any, tuple[int, ...], bool] | None:
-    """The dataset, its chunks and whether they are shuffled; if they are deflated."""
+    """The dataset, its chunks and whether they are shuffled; if they are deflated.
+
+    A mean over many files opens it again for each block of cells, and h5py's own Dataset would double that cost.
+    """
+    from h5py import h5d, h5t
+
     file, known = _hdf5(opening)
     if name not in known:
-        dataset, known[name] = file[name], None
-        settings = dataset.id.get_create_plist()
+        known[name] = None
+        dataset = h5d.open(file.id, name.encode())
+        settings, order = dataset.get_create_plist(), dataset.get_type().get_order()
         filters = [settings.get_filter(index)[0] for index in range(settings.get_nfilters())]
-        if filters in ([_DEFLATE], [_SHUFFLE, _DEFLATE]) and dataset.dtype.isnative and np.little_endian:
-            known[name] = dataset.id, dataset.chunks, _SHUFFLE in filters
+        if filters in ([_DEFLATE], [_SHUFFLE, _DEFLATE]) and order == h5t.ORDER_LE and np.little_endian:
+            known[name] = dataset, settings.get_chunk(), _SHUFFLE in filters
     return known[name]  # type: ignore[no-any-return]
 
 
