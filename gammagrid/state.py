@@ -77,6 +77,12 @@ def lacks_of(state: xr.Dataset) -> dict[str, Lack]:
     return lacks
 
 
+def estimates_in(state: xr.Dataset, fields: Iterable[str]) -> str:
+    """How these fields were estimated, each method once; empty if none was."""
+    texts = (state[name].attrs["estimated"] for name in fields if "estimated" in state[name].attrs)
+    return "; ".join(dict.fromkeys(method for text in texts for method in text.split("; ")))
+
+
 def describe_lacking(state: xr.Dataset, names: Iterable[str]) -> str:
     """The named fields that the state lacks, grouped by their cure; empty if it lacks none."""
     absent = [name for name in names if name not in state.variables]

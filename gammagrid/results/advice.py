@@ -3,7 +3,7 @@
 import xarray as xr
 
 from gammagrid.results.surfaces import fields_of, terms_at_hand
-from gammagrid.state import describe_lacking, origin_of
+from gammagrid.state import describe_lacking, estimates_in, origin_of
 from gammagrid_kernels.hosts.methods import METHODS
 
 
@@ -18,9 +18,8 @@ def advice_on_own_rate(state: xr.Dataset) -> list[tuple[str, str]]:
     if host.caveat:
         advice.append(("assumed", host.caveat))
     used = [name for term, surface in {"fine": host.fine, **terms}.items() for name in fields_of(surface, term)]
-    estimates = (state[name].attrs.get("estimated", "") for name in used)
-    if methods := dict.fromkeys(method for text in estimates if text for method in text.split("; ")):
-        advice.append(("estimated", f"{'; '.join(methods)}."))
+    if methods := estimates_in(state, used):
+        advice.append(("estimated", f"{methods}."))
     if "time_bounds" in state.coords:
         advice.append(("time means", "The k of mean fields is not the model's mean k. Archive instants."))
     if not advice:

@@ -10,6 +10,7 @@ import xarray as xr
 from gammagrid.errors import InputError, warn
 from gammagrid.outputs import FORMAT_VERSION
 from gammagrid.results.request import Request
+from gammagrid.state import estimates_in
 from gammagrid.version import __version__
 from gammagrid_kernels.hosts.diffusion import DIFFUSION_RATE
 from gammagrid_kernels.scheme import Scheme
@@ -36,8 +37,7 @@ def inputs_used(state: xr.Dataset, fields: Sequence[str], strict: bool, notes: S
     def texts(attribute: str) -> dict[str, str]:
         return {name: state[name].attrs[attribute] for name in fields if attribute in state[name].attrs}
 
-    estimated = texts("estimated")
-    methods = "; ".join(dict.fromkeys(method for text in estimated.values() for method in text.split("; ")))
+    estimated, methods = texts("estimated"), estimates_in(state, fields)
     if estimated and strict:
         raise InputError(
             f"{', '.join(estimated)} would have to be estimated ({methods}), which strict forbids. "

@@ -1,5 +1,7 @@
 """GEOS-Chem's fine particles: sulfate-nitrate-ammonium, fine sea salt and organics."""
 
+from typing import NamedTuple
+
 from gammagrid.engine.recipes import Constant, Derived, Recipe, Sum
 from gammagrid.models.assembly.findings import Findings
 from gammagrid.models.assembly.options import Options
@@ -35,6 +37,7 @@ AEROSOLS = "turn on the Aerosols collection in HISTORY.rc"
 _TABLE_CEILING = 0.90
 # The aerosol types of the Aerosols collection, and their tags in AerSurfAreaHyg.
 _TYPES = {"SULF": ("SO4",), "SSA": ("SALA",), "OC": ("OCPI", "POA1"), "SSC": ("SALC",), "BC": ("BCPI",)}
+_FINE_TYPES = ("SULF", "SSA", "OC")
 
 
 def archived_water(variables: Variables, *kinds: str) -> Recipe | None:
@@ -50,12 +53,18 @@ def _archived_volume(variables: Variables, area: Recipe | None, radius_name: str
     return Derived(coated.volume_of_type, area, radius) if area and radius else None
 
 
-def archived_type(variables: Variables, kind: str) -> tuple[Recipe | None, Recipe | None]:
+class Archived(NamedTuple):
     """The wet area and volume of one of the model's aerosol types."""
+
+    area: Recipe | None
+    volume: Recipe | None
+
+
+def archived_type(variables: Variables, kind: str) -> Archived:
     tags = _TYPES.get(kind, ())
     names = [f"Chem_AeroArea{kind}", *(f"AerSurfAreaHyg_{tag}" for tag in tags), f"Chem_WetAeroArea{kind}"]
     area = next((variables(name, "m2 m-3") for name in names if name in variables), None)
-    return area, _archived_volume(variables, area, f"Chem_AeroRadi{kind}")
+    return Archived(area, _archived_volume(variables, area, f"Chem_AeroRadi{kind}"))
 
 
 @formula
@@ -103,10 +112,12 @@ def _estimated_water(findings: Findings, species: Species, dry: DryMatter, optio
     return inorganic_water(ions, dry.soluble, humidity, options)
 
 
-def _dry_radius(variables: Variables, species: Species, dry: DryMatter, options: Options) -> Recipe | None:
-    """The sulfate type's: as archived, or else as the model takes it from mass."""
+def _dry_radius(
+    variables: Variables, sulfate: Recipe | None, species: Species, dry: DryMatter, options: Options
+) -> Recipe | None:
+    """The sulfate type's: from its archived volume, or else as the model takes it from mass."""
     is_recent = coated.has_radius_from_mass(species, options.model_version)
-    if sulfate := archived_type(variables, "SULF")[1]:
+    if sulfate:
         wet = variables("Chem_AeroRadiSULF", "m"), Sum({sulfate: 1 / NANOLITRE})
         return Derived(coated.radius_of_archived_sulfate, *wet, dry.soluble["salts"])
     if options.dry_radius_um or is_recent is False or not dry.has_organics:
@@ -119,12 +130,17 @@ def _dry_radius(variables: Variables, species: Species, dry: DryMatter, options:
 
 
 def _from_species(
-    findings: Findings, variables: Variables, species: Species, found: dict[str, Recipe | None], options: Options
+    findings: Findings,
+    variables: Variables,
+    species: Species,
+    types: dict[str, Archived],
+    aloft: Recipe | None,
+    found: dict[str, Recipe | None],
+    options: Options,
 ) -> dict[str, Recipe | None]:
     """Whatever its source, the volume is the dry matter plus the water: coating schemes take their difference."""
-    aloft = stratosphere_fraction(variables)
     dry, humidity = dry_matter(species, aloft), findings.fields.get("relative_humidity")
-    sulfate, salt, coat = (archived_type(variables, kind)[1] for kind in ("SULF", "SSA", "OC"))
+    sulfate, salt, coat = (types[kind].volume for kind in _FINE_TYPES)
     water, organic_water = found["water"], found["organic_water"]
     if not water and sulfate and salt and (options.water == "kappa" or not humidity):
         # The archived wet volumes say what water the model's growth tables gave.
@@ -141,8 +157,8 @@ def _from_species(
     gained = Sum([_volume_of(water), _volume_of(organic_water)])
     area: Recipe | None = None
     # Areas without radii are closer than anything that mass alone can give.
-    if sulfate or not archived_type(variables, "SULF")[0]:
-        if radius := _dry_radius(variables, species, dry, options):
+    if sulfate or not types["SULF"].area:
+        if radius := _dry_radius(variables, sulfate, species, dry, options):
             core = Derived(coated.core_radius, radius, dry.inorganic, _volume_of(water))
             area = Derived(coated.coated_area, Sum([dry.whole, gained]), core, dry.inorganic, dry.organic)
         else:
@@ -156,8 +172,8 @@ def _from_species(
     }
 
 
-def _sum_of_types(variables: Variables) -> Recipe | None:
-    areas = {kind: archived_type(variables, kind)[0] for kind in ("SULF", "SSA", "OC")}
+def _sum_of_types(types: dict[str, Archived]) -> Recipe | None:
+    areas = {kind: each.area for kind, each in types.items()}
     if not areas["SULF"]:
         return None
     total = Sum(area for area in areas.values() if area)
@@ -172,18 +188,18 @@ def _sum_of_types(variables: Variables) -> Recipe | None:
 
 def add_particles(findings: Findings, variables: Variables, species: Species, options: Options) -> None:
     """What is archived is used as it is; the rest is estimated from mass."""
+    types, aloft = {kind: archived_type(variables, kind) for kind in _FINE_TYPES}, stratosphere_fraction(variables)
     water = findings.mapped.get("water") or _thermodynamic_water(variables, species)
     found: dict[str, Recipe | None] = {"water": water, "organic_water": archived_water(variables, "OC")}
-    found |= _from_archived_core(variables, water, archived_type(variables, "OC")[1])
+    found |= _from_archived_core(variables, water, types["OC"].volume)
     if not species.obstacle("SO4", "NIT", "NH4"):
-        from_species = _from_species(findings, variables, species, found, options)
+        from_species = _from_species(findings, variables, species, types, aloft, found, options)
         found |= {name: found.get(name) or recipe for name, recipe in from_species.items()}
-    area = found.get("surface_area") or _sum_of_types(variables)
+    area = found.get("surface_area") or _sum_of_types(types)
     if area and (sulfate := findings.fields.get("sulfate")):
-        of_sulfate, aloft = archived_type(variables, "SULF")[0], stratosphere_fraction(variables)
-        area = Derived(coated.filled_area, area, of_sulfate or area, sulfate, aloft or Constant(0.0))
+        area = Derived(coated.filled_area, area, types["SULF"].area or area, sulfate, aloft or Constant(0.0))
 
-    if not water and archived_type(variables, "SULF")[1] and found["water"]:
+    if not water and types["SULF"].volume and found["water"]:
         for sized in filter(None, (area, found.get("volume"))):
             sized.is_mostly_archived = True
             sized.caveat = (
@@ -196,7 +212,7 @@ def add_particles(findings: Findings, variables: Variables, species: Species, op
         ("surface_area", area, "Chem_AeroArea"),
         ("volume", found.get("volume"), "Chem_AeroRadi"),
     ):
-        findings.add(name, recipe, [prefix + kind for kind in ("SULF", "SSA", "OC")], cure)
+        findings.add(name, recipe, [prefix + kind for kind in _FINE_TYPES], cure)
     findings.add("water", found["water"], ["Chem_IsorropAeroH2OAccum"], "turn on the StateChm collection in HISTORY.rc")
     findings.add("organic_water", found["organic_water"], ["Chem_AeroH2OOC"], cure)
     organics = [species.prefix + name for name in ("OCPI", "OCPO", "SOAS")]
