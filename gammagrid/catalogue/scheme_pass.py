@@ -11,19 +11,20 @@ from gammagrid.engine.cell_function import Arrays
 from gammagrid.engine.given_values import refuse_mislabelled
 from gammagrid.errors import InputError, warn
 from gammagrid_kernels.loops.cell_program import EXTRAPOLATED, MISLABELLED
-from gammagrid_kernels.loops.evaluation import evaluate, output_dtype
+from gammagrid_kernels.loops.evaluation import evaluate, output_dtype, program_for
 from gammagrid_kernels.scheme import Scheme
 
 
 @contextlib.contextmanager
-def naming_failures(schemes: Iterable[Scheme]) -> Iterator[None]:
-    """Only a user's own scheme can raise an error in a cell."""
+def naming_failures(schemes: Iterable[Scheme], check_units: Callable[[], None]) -> Iterator[None]:
+    """Only a user's own scheme can raise an error in a cell. It is not blamed for an input in the wrong unit."""
     try:
         yield
     except Exception as error:
         own = [scheme.name for scheme in schemes if "own_gamma" in scheme.formulas]
         if not own or isinstance(error, MemoryError):
             raise
+        check_units()
         cause = f"{type(error).__name__}: {error}"
         raise InputError(f"the scheme {' or '.join(own)} failed in a cell ({cause}).") from error
 
@@ -55,10 +56,12 @@ class SchemeKernel:
         return {name: output_dtype(name, self.dtype) for name in self.outputs}
 
     def __call__(self, shape: tuple[int, ...], given: Arrays, read: Callable[[], Arrays]) -> Arrays:
-        values = given | read()
-        with naming_failures([self.scheme]):
-            results = evaluate(self.scheme, (*self.outputs, MISLABELLED), values, self.dtype, shape)
-        if results.pop(MISLABELLED)[0]:
+        values, outputs = given | read(), (*self.outputs, MISLABELLED)
+        with naming_failures([self.scheme], lambda: refuse_mislabelled(values)):
+            results = evaluate(self.scheme, outputs, values, self.dtype, shape)
+        # The loop can only suspect what it reads, and for a constant it reads none of the fields.
+        all_read = 0 not in shape and len(values) == len(program_for(self.scheme, outputs, values).inputs)
+        if results.pop(MISLABELLED)[0] or not all_read:
             refuse_mislabelled(values)
         if "status" in results and (largest := largest_size(self.scheme)):
             too_large = values["volume"] > largest * values["surface_area"]

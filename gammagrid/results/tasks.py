@@ -130,8 +130,11 @@ class PieceTask:
         used = {Given(name): values for name, values in given.items() if Given(name) in dtypes}
         work.cells.take({slot: as_rows(values, shape, dtypes[slot]) for slot, values in used.items()})
 
+        def check_units() -> None:
+            self._check_units(whole.window[key] if whole.window else None, given)
+
         def play(tile: range, feed: Feed | None) -> int:
-            with naming_failures(itertools.chain(request.schemes, request.surfaces.values())):
+            with naming_failures(itertools.chain(request.schemes, request.surfaces.values()), check_units):
                 return work.cells(tile, feed)
 
         if not work.reading:
@@ -142,7 +145,7 @@ class PieceTask:
             work.reading.read_and_play(records, layers, play)
         if (mislabelled := work.slots[Counted("mislabelled")])[0]:
             mislabelled[0] = 0
-            self._check_units(whole.window[key] if whole.window else None, given)
+            check_units()
 
     def _tile(self, work: _Workspace, records: range, outputs: Slots) -> None:
         stages, layers = self.stages, range(work.whole.shape[1])

@@ -172,6 +172,16 @@ def test_a_users_function_means_what_it_does_in_python():
         gg.gamma("table", relative_humidity=0.9)
 
 
+def test_a_users_scheme_is_not_blamed_for_a_wrong_unit():
+    table = np.linspace(0.01, 0.02, 11)
+    gg.register_scheme("by-tenths", lambda relative_humidity: table[int(10 * relative_humidity)])
+    with pytest.raises(gg.InputError, match="looks like percent"):
+        gg.gamma("by-tenths", relative_humidity=60.0)
+    state = xr.Dataset({"relative_humidity": ("cell", [60.0]), "temperature": 280.0, "surface_area": 1e-4})
+    with pytest.raises(gg.InputError, match="looks like percent"):
+        gg.uptake(state, "by-tenths").compute()
+
+
 @pytest.mark.filterwarnings("ignore::gammagrid.errors.InputWarning")
 def test_a_users_scheme_can_call_our_formulas_and_its_error_in_a_run_is_its_own(tmp_path):
     def bounded(temperature):

@@ -1,7 +1,7 @@
 """Run a scheme over NumPy arrays."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,10 @@ def run_program(
     return results
 
 
+def program_for(scheme: Scheme, outputs: tuple[str, ...], names: Container[str]) -> Program:
+    return plan(scheme, outputs, tuple(name for name in GIVEN if name in names))
+
+
 def evaluate(
     scheme: Scheme,
     outputs: tuple[str, ...],
@@ -44,7 +48,7 @@ def evaluate(
     shape: tuple[int, ...],
 ) -> dict[str, NDArray[Any]]:
     """All of `outputs` from one pass over the cells. `values` are in the units of `FIELDS`."""
-    program = plan(scheme, outputs, tuple(name for name in GIVEN if name in values))
+    program = program_for(scheme, outputs, values)
     return run_program(program, [values[name] for name in program.inputs], scheme.coefficients, np.dtype(dtype), shape)
 
 
