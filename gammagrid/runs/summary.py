@@ -91,7 +91,7 @@ class Summary:
         return dict(zip(STATUSES, map(int, self._of("statuses", scheme)), strict=True))
 
     def percentiles(self, scheme: str, name: str, percents: Sequence[float]) -> Array:
-        """Each is within 0.2 % of the exact one. It is that one, if no other value lies as close to it."""
+        """Each is within 0.2 % of the exact one, or 0 if that is below 2^-48. A value alone in its bin is exact."""
         counts, remainders = (self._of(part, scheme)[DESCRIBED.index(name)] for part in ("counts", "remainders"))
         running = counts.cumsum()
         bins = np.searchsorted(running, np.multiply(percents, running[-1] / 100))
