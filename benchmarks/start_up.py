@@ -21,7 +21,7 @@ def main():
         write_synthetic_run(folder, records=2)
         run = ["run", *(folder / each for each in FILE_NAMES), "-o", output := folder / "result.nc"]
         contenders = {
-            "imports": lambda: measure(program=["-c", "import xarray, dask.array, numba, netCDF4"]),
+            "imports": lambda: measure(program=["-c", "import xarray, dask.array, llvmlite.binding, netCDF4"]),
             "--help": lambda: measure("--help"),
             "a tiny run": lambda: measure(*run),
         }

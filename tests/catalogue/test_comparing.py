@@ -173,7 +173,7 @@ def test_a_users_function_means_what_it_does_in_python():
 
 
 def test_a_users_scheme_is_not_blamed_for_a_wrong_unit():
-    table = np.linspace(0.01, 0.02, 11)
+    table = np.linspace(0.01, 0.02, 10)  # with no entry for saturation, at which 60 is clipped
     gg.register_scheme("by-tenths", lambda relative_humidity: table[int(10 * relative_humidity)])
     with pytest.raises(gg.InputError, match="looks like percent"):
         gg.gamma("by-tenths", relative_humidity=60.0)
