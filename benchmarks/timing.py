@@ -84,6 +84,7 @@ def inputs_in(folder, write, *shape):
     """The files of `write(folder, *shape)`, which are written unless they are there."""
     own = folder / "-".join(map(str, (write.__name__, *shape)))
     if not own.exists():
+        folder.mkdir(parents=True, exist_ok=True)
         unfinished = Path(tempfile.mkdtemp(dir=folder))
         write(unfinished, *shape)
         unfinished.rename(own)
