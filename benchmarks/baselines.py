@@ -54,7 +54,7 @@ def read_alone(conc, meteorology):
                 file.readinto(buffer)
 
     started = time.perf_counter()
-    with ThreadPoolExecutor(min(os.cpu_count(), 8)) as pool:
+    with ThreadPoolExecutor(min(os.cpu_count(), 6)) as pool:
         list(pool.map(read, *zip(*spans, strict=True)))
     return time.perf_counter() - started
 

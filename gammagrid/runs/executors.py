@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 # "local", an address, a client, or None for this process's threads.
 Scheduler = Union[str, "Client", None]
 
-# Beyond this, threads wait for Python's lock and for the one writer, and only add memory.
-_MOST_THREADS = 8
+# Each thread can take 50 MB, and a run is to stay under 700. More would also wait for the one writer.
+_MOST_THREADS = 6
 
 
 @dataclass(frozen=True)
