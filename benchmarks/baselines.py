@@ -37,6 +37,7 @@ def with_xarray(conc, meteorology, output):
 def read_alone(conc, meteorology):
     """The seconds that it takes all cores to read the same variables' bytes into small buffers, and nothing else."""
     from gammagrid.files.classic_header import layout_of
+    from gammagrid.runs.executors import MOST_THREADS
 
     spans = []
     for path, wanted in ((conc, lambda name: name not in ("TFLAG", "N2O5")), (meteorology, AIR.__contains__)):
@@ -54,7 +55,7 @@ def read_alone(conc, meteorology):
                 file.readinto(buffer)
 
     started = time.perf_counter()
-    with ThreadPoolExecutor(min(os.cpu_count(), 6)) as pool:
+    with ThreadPoolExecutor(min(os.cpu_count(), MOST_THREADS)) as pool:
         list(pool.map(read, *zip(*spans, strict=True)))
     return time.perf_counter() - started
 

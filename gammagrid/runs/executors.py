@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 Scheduler = Union[str, "Client", None]
 
 # Each thread can take 50 MB, and a run is to stay under 700. More would also wait for the one writer.
-_MOST_THREADS = 6
+MOST_THREADS = 6
 
 
 @dataclass(frozen=True)
@@ -145,5 +145,5 @@ def executor_for(scheduler: Scheduler) -> Iterator[Executor]:
         with _connected(scheduler) as client:
             yield Executor(partial(_on_cluster, client), is_remote=True)
     else:
-        with ThreadPoolExecutor(dask.config.get("num_workers", None) or min(CPU_COUNT, _MOST_THREADS)) as pool:
+        with ThreadPoolExecutor(dask.config.get("num_workers", None) or min(CPU_COUNT, MOST_THREADS)) as pool:
             yield Executor(partial(_on_threads, pool), is_remote=False)
